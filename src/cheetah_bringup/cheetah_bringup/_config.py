@@ -1,0 +1,135 @@
+"""A robot's YAML file: one section for the robot, and one for each node."""
+
+import reprlib
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import pydantic
+
+from cheetah_common._errors import CheetahError, choices_hint
+from cheetah_common._parameters import Name, Parameters, option, validate
+from cheetah_common._yaml import parse_yaml, read_yaml
+from cheetah_control._gait import Gait
+from cheetah_control._parameters import (
+    BalanceParameters,
+    MpcParameters,
+    SchedulerParameters,
+    SupervisorParameters,
+    WbicParameters,
+)
+from cheetah_description._robot import CONFIG_FOLDER, RobotParameters
+from cheetah_estimation._parameters import EstimatorParameters, FusionParameters
+from cheetah_sim._parameters import PlantParameters
+
+MAX_EXTENDS = 8
+Layer = tuple[str, Mapping[str, Any]]
+"""Where some settings came from, and the settings."""
+
+
+class Config(Parameters):
+    format: Literal[1] = option(1, "Version of the file format")
+    robot: RobotParameters
+    speed_limits: dict[Literal["wbic", "mpc", "balance"], Annotated[float, pydantic.Field(gt=0)]] = option(
+        {}, "Speed to which each controller limits a command, below the gait's own [m/s]"
+    )
+    state_estimator: EstimatorParameters = pydantic.Field(default_factory=EstimatorParameters)
+    contact_fusion: FusionParameters = pydantic.Field(default_factory=FusionParameters)
+    gait_scheduler: SchedulerParameters = pydantic.Field(default_factory=SchedulerParameters)
+    gaits: dict[Name, Gait]
+    mpc: MpcParameters = pydantic.Field(default_factory=MpcParameters)
+    balance: BalanceParameters = pydantic.Field(default_factory=BalanceParameters)
+    wbic: WbicParameters
+    supervisor: SupervisorParameters
+    simulator: PlantParameters = pydantic.Field(default_factory=PlantParameters)
+
+
+def robots() -> list[str]:
+    return sorted(path.stem for path in CONFIG_FOLDER.glob("*.yaml"))
+
+
+def _find(robot: str | Path, folder: Path, source: str = "") -> Path:
+    path = CONFIG_FOLDER / f"{robot}.yaml" if robot in robots() else folder / robot
+    if not path.exists():
+        hint = choices_hint(robot, robots())
+        raise CheetahError(f"{source}robot '{robot}' is neither a known robot nor a file; {hint}")
+    return path
+
+
+def _file_layer(path: Path) -> Layer:
+    settings = read_yaml(path)
+    robot = settings.get("robot")
+    if isinstance(robot, dict) and isinstance(robot.get("urdf"), str) and (path.parent / robot["urdf"]).is_file():
+        robot["urdf"] = str((path.parent / robot["urdf"]).resolve())
+    return str(path), settings
+
+
+def _robot_layers(path: Path, depth: int = 0) -> list[Layer]:
+    source, settings = _file_layer(path)
+    settings = dict(settings)
+    if (parent := settings.pop("extends", None)) is None:
+        if "robot" not in settings:
+            raise CheetahError(f"{source}: needs a 'robot' section, or a line such as 'extends: {robots()[-1]}'")
+        return [(source, settings)]
+    if not isinstance(parent, str):
+        raise CheetahError(f"{source}: extends: should name a robot or a file; got {reprlib.repr(parent)}")
+    if depth == MAX_EXTENDS:
+        raise CheetahError(f"{source}: extends: a loop, or a chain past the limit of {MAX_EXTENDS} files")
+    return [*_robot_layers(_find(parent, path.parent, f"{source}: extends: "), depth + 1), (source, settings)]
+
+
+def nested(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """{"mpc.horizon": 12} as {"mpc": {"horizon": 12}}."""
+    tree: dict[str, Any] = {}
+    for dotted, value in settings.items():
+        for key in reversed(str(dotted).split(".")):
+            value = {key: value}
+        tree = _merged(tree, value)
+    return tree
+
+
+def assignment_layer(assignment: str) -> Layer:
+    """From `section.key=value`, as typed after --set."""
+    source = f"--set {assignment}"
+    key, equals, value = assignment.partition("=")
+    if not equals:
+        raise CheetahError(f"{source}: should look like mpc.horizon=12")
+    return source, nested({key.strip(): parse_yaml(value, source)})
+
+
+def _merged(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(below)
+    for key, value in above.items():
+        if isinstance(merged.get(key), Mapping) and isinstance(value, Mapping | None):
+            value = _merged(merged[key], value or {})
+        # A section whose keys are all commented out is empty, not wrong.
+        if value is not None or key not in Config.model_fields:
+            merged[key] = value
+    return merged
+
+
+def _source_of(layers: Sequence[Layer], path: tuple) -> str:
+    """The last of the layers that go deepest along `path`."""
+
+    def depth(layer: Layer) -> int:
+        node: Any = layer[1]
+        for count, key in enumerate(path):
+            if not isinstance(node, Mapping) or key not in node:
+                return count
+            node = node[key]
+        return len(path)
+
+    return max(reversed(layers), key=depth)[0]
+
+
+def load_config(robot: str | Path, files: Iterable[Path] = (), layers: Iterable[Layer] = ()) -> Config:
+    """A robot's settings, overridden by each of `files` and then by each of `layers`."""
+    stack = [*_robot_layers(_find(robot, Path())), *map(_file_layer, files), *layers]
+    settings: dict[str, Any] = {}
+    for _, layer in stack:
+        settings = _merged(settings, layer)
+    config = validate(Config, settings, lambda path: _source_of(stack, path))
+    if (gait := config.gait_scheduler.gait) not in config.gaits:
+        source = _source_of(stack, ("gait_scheduler", "gait"))
+        raise CheetahError(f"{source}: gait_scheduler.gait: unknown gait '{gait}'; {choices_hint(gait, config.gaits)}")
+    return config

@@ -1,0 +1,158 @@
+"""What the MPC's horizon holds: segments, their contacts and moment arms, and the reference.
+
+Segments end where a contact changes, so that a short stance is planned at its true length (Bledt 2020,
+5.1). Moment arms follow the body's predicted travel.
+"""
+
+import math
+from typing import Annotated
+
+from cheetah_common._ground_plane import ground_frame, ground_slope
+from cheetah_common._kernel import kernel
+from cheetah_common._record import Array, Record, Vector3
+from cheetah_common._rotations import about_z, from_quaternion, from_rpy, log
+from cheetah_common._signals import Estimate, GaitPlan
+from cheetah_common._vectors import (
+    GRAVITY,
+    UP,
+    Vec3,
+    cross,
+    dot,
+    level,
+    mat,
+    product,
+    put,
+    put_mat,
+    transpose,
+    vec,
+)
+from cheetah_control._parameters import MpcParameters
+from cheetah_description._dynamics import Dynamics, compute_dynamics
+from cheetah_description._model import Model
+
+MAX_SEGMENTS = 100
+_LATE_DELAY = 0.02  # [s] after which a late foot is assumed to have found the ground
+_MERGE = 0.005  # [s]: contact changes closer than this share a boundary
+_CONVERGENCE_TIME = 0.3  # [s] in which the body is expected to take up the reference's velocity
+_RAMP_TIME = 0.15  # [s] for which the reference is assumed to keep accelerating
+
+SegmentVectors = Annotated[Array, (MAX_SEGMENTS, 3)]
+SegmentMatrices = Annotated[Array, (MAX_SEGMENTS, 3, 3)]
+
+
+class Horizon(Record):
+    """Odom frame. Moment arms and frames hold at a segment's middle; references at its end."""
+
+    segments: int
+    forces: int  # feet on the ground, summed over the segments
+    mass: float
+    com: Vector3
+    com_velocity: Vector3
+    angle_error: Vector3  # roll, pitch and yaw, less the reference's
+    momentum: Vector3  # angular, about the centre of mass
+    duration: Annotated[Array, (MAX_SEGMENTS,)]
+    heading: SegmentMatrices
+    ground: SegmentMatrices
+    touching: Annotated[Array, (MAX_SEGMENTS, 4)]
+    arm: Annotated[Array, (MAX_SEGMENTS, 4, 3)]
+    position: SegmentVectors
+    velocity: SegmentVectors
+
+
+@kernel
+def read_state(
+    horizon: Horizon, dynamics: Dynamics, model: Model, leg_share: float, estimate: Estimate, plan: GaitPlan
+) -> None:
+    """Lump the robot into one rigid body (Di Carlo 2020, 4.4.2)."""
+    rotation, spin = from_quaternion(estimate.quaternion), vec(estimate.angular_velocity)
+    compute_dynamics(dynamics, model, rotation, spin, estimate.q, estimate.qd)
+    com = rotation @ vec(model.standing_com)
+    com += (vec(dynamics.com) - com) * leg_share
+    momentum = rotation @ (mat(model.standing_inertia) @ (transpose(rotation) @ spin))
+    velocity = vec(estimate.velocity) + cross(spin, com)
+    for joint in range(12):
+        row, rate = dynamics.mass_matrix[6 + joint], leg_share * estimate.qd[joint]
+        velocity += vec(row, 3) * (rate / model.mass)
+        momentum += (vec(row) - cross(vec(dynamics.com), vec(row, 3))) * rate
+
+    horizon.mass = model.mass + estimate.payload
+    # An off-centre payload's torque is the same as its weight acting at a shifted centre of mass.
+    shift = cross(vec(estimate.payload_torque), UP) / (horizon.mass * GRAVITY)
+    put(horizon.com, vec(estimate.position) + com + shift)
+    put(horizon.com_velocity, velocity)
+    put(horizon.momentum, momentum)
+    error = log(product(rotation, transpose(from_rpy(vec(plan.rpy)))))
+    put(horizon.angle_error, about_z(-plan.rpy[2]) @ error)
+
+
+@kernel
+def _leg_state(plan: GaitPlan, leg: int, time: float) -> tuple[bool, float, float]:
+    """At `time` from now: whether the foot is down, when it landed (-1: it is down now), and the next change."""
+    down, landed, change = plan.stance[leg] > 0, -1.0, plan.time_left[leg]
+    if plan.late[leg]:
+        if time < min(_LATE_DELAY, change):
+            return False, landed, min(_LATE_DELAY, change)
+        down = True
+    while change <= time:
+        down, landed = not down, change
+        change += max(plan.stance_time[leg] if down else plan.swing_time[leg], _MERGE)
+    return down, landed, change
+
+
+@kernel
+def _travel(horizon: Horizon, estimate: Estimate, plan: GaitPlan, time: float) -> Vec3:
+    """Where the centre of mass is expected to be after `time`."""
+    wanted = level(vec(plan.velocity))
+    excess = (level(vec(horizon.com_velocity)) - wanted) * math.exp(-0.5 * time / _CONVERGENCE_TIME)
+    half_turn = 0.5 * plan.yaw_rate * time
+    chord = time * (1.0 - half_turn * half_turn / 6.0)
+    moved = about_z(half_turn) @ (wanted + excess) * chord
+    return vec(horizon.com) + moved + UP * dot(ground_slope(estimate), moved)
+
+
+@kernel
+def _foot(horizon: Horizon, estimate: Estimate, plan: GaitPlan, leg: int, landed: float) -> Vec3:
+    if landed < 0.0:
+        return vec(estimate.foot_position[leg])
+    first = plan.time_left[leg] + (plan.swing_time[leg] if plan.stance[leg] or plan.late[leg] else 0.0)
+    if landed < first + _MERGE:
+        return vec(plan.foothold[leg])
+    offset = vec(plan.foothold[leg]) - _travel(horizon, estimate, plan, first)
+    return _travel(horizon, estimate, plan, landed) + about_z(plan.yaw_rate * (landed - first)) @ offset
+
+
+@kernel
+def lay_out(horizon: Horizon, model: Model, parameters: MpcParameters, estimate: Estimate, plan: GaitPlan) -> None:
+    nominal = parameters.segment_time * plan.period
+    slope = ground_slope(estimate)
+    offset = vec(horizon.com) - vec(estimate.position)
+    position = vec(plan.position) + level(offset) + UP * model.standing_com[2]
+    velocity, time = level(vec(plan.velocity)), 0.0
+    horizon.segments, horizon.forces = parameters.horizon, 0
+    for k in range(parameters.horizon):
+        probe = time + (_MERGE if k else 0.0)
+        change = math.inf
+        for leg in range(4):
+            change = min(change, _leg_state(plan, leg, probe)[2])
+        span = max(change - time, model.period)
+        duration = span / max(1.0, math.floor(span / nominal + 0.5))
+        middle = time + 0.5 * duration
+        com, yaw = _travel(horizon, estimate, plan, middle), plan.rpy[2] + plan.yaw_rate * middle
+        for leg in range(4):
+            down, landed, _ = _leg_state(plan, leg, probe)
+            horizon.touching[k, leg] = down
+            horizon.forces += down
+            if down:
+                put(horizon.arm[k, leg], _foot(horizon, estimate, plan, leg, landed) - UP * model.foot_radius - com)
+        horizon.duration[k] = duration
+        put_mat(horizon.heading[k], about_z(yaw))
+        put_mat(horizon.ground[k], ground_frame(slope, yaw))
+
+        before = velocity
+        velocity += vec(plan.acceleration) * max(0.0, min(duration, _RAMP_TIME - time))
+        velocity = about_z(plan.yaw_rate * duration) @ velocity
+        moved = (before + velocity) * (0.5 * duration)
+        position += moved + UP * dot(slope, moved)
+        put(horizon.position[k], position)
+        put(horizon.velocity[k], velocity + UP * dot(slope, velocity))
+        time += duration

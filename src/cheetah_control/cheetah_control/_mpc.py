@@ -1,0 +1,91 @@
+"""The `mpc` stage: convex model-predictive control of the ground forces (Di Carlo 2020, chapter 4)."""
+
+import functools
+from typing import Protocol
+
+import numpy as np
+
+from cheetah_common._kernel import kernel
+from cheetah_common._parameters import pack
+from cheetah_common._qp import SOLVERS
+from cheetah_common._record import Array, LegFlags, Record
+from cheetah_common._signals import Estimate, ForcePlan, GaitPlan
+from cheetah_control._condense import Channel, condense, expand
+from cheetah_control._friction import Constraints, friction_pyramids
+from cheetah_control._horizon import Horizon, lay_out, read_state
+from cheetah_control._parameters import MpcParameters
+from cheetah_description._dynamics import Dynamics
+from cheetah_description._model import Model
+
+
+class Planner(Protocol):
+    """Plans ground forces. `solve` may be slow, so a node runs it beside the control loop."""
+
+    def is_due(self, estimate: Estimate, plan: GaitPlan) -> bool:
+        """Whether a solve should start now. It assumes that one then does."""
+
+    def solve(self, estimate: Estimate, plan: GaitPlan) -> ForcePlan | None:
+        """A new plan, or None if the solver failed."""
+
+
+class LastSolve(Record):
+    time: float
+    stance: LegFlags
+    active: bool
+
+
+@kernel
+def is_due(last: LastSolve, interval: float, plan: GaitPlan) -> bool:
+    due = plan.active != last.active or (plan.active and abs(plan.time - last.time) > interval - 1e-6)
+    for leg in range(4):
+        due = due or plan.stance[leg] != last.stance[leg]
+        last.stance[leg] = plan.stance[leg]
+    if due:
+        last.time, last.active = plan.time, plan.active
+    return due
+
+
+@kernel
+def _prepare(
+    horizon: Horizon, dynamics: Dynamics, model: Model, parameters: MpcParameters, estimate: Estimate, plan: GaitPlan
+) -> int:
+    read_state(horizon, dynamics, model, parameters.leg_momentum, estimate, plan)
+    lay_out(horizon, model, parameters, estimate, plan)
+    return horizon.forces
+
+
+def _workspace(parameters: MpcParameters, feet: int) -> tuple[Array, Array, Constraints]:
+    limits = friction_pyramids(feet, parameters.friction, parameters.min_force, parameters.max_force)
+    return np.zeros((3 * feet, 3 * feet)), np.zeros(3 * feet), limits
+
+
+class ConvexMpc:
+    def __init__(self, model: Model, parameters: MpcParameters) -> None:
+        self._model, self._last = model, LastSolve()
+        self.horizon, self._dynamics, self._channels = Horizon(), Dynamics(), (Channel(), Channel())
+        self.configure(parameters)
+
+    def configure(self, parameters: MpcParameters) -> None:
+        workspace = functools.lru_cache(maxsize=4_000 // parameters.horizon**2 + 2)(
+            functools.partial(_workspace, parameters)
+        )
+        # One assignment, because a solve may be under way in another thread.
+        self._settings = pack(parameters), SOLVERS[parameters.solver], workspace
+        self._interval = parameters.interval
+
+    def is_due(self, estimate: Estimate, plan: GaitPlan) -> bool:
+        return is_due(self._last, self._interval, plan)
+
+    def solve(self, estimate: Estimate, plan: GaitPlan) -> ForcePlan | None:
+        out = ForcePlan()
+        if not plan.active:
+            return out
+        parameters, solver, workspace = self._settings
+        feet = _prepare(self.horizon, self._dynamics, self._model, parameters, estimate, plan)
+        hessian, gradient, limits = workspace(feet)
+        condense(hessian, gradient, *self._channels, self.horizon, self._model, parameters, plan)
+        solution = solver(hessian, gradient, *limits) if feet else gradient
+        if solution is None:
+            return None
+        expand(out, solution, *self._channels, self.horizon, estimate, plan)
+        return out

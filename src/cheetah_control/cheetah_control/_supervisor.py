@@ -1,0 +1,149 @@
+"""The `supervisor` stage: modes, faults, and the only source of joint commands."""
+
+import logging
+import math
+
+from cheetah_common._errors import UnknownNameError
+from cheetah_common._interface import Command
+from cheetah_common._kernel import kernel
+from cheetah_common._parameters import pack
+from cheetah_common._signals import Estimate, ForcePlan, GaitPlan, JointCommand, LegCommand, Sample, Target
+from cheetah_control._joint_command import resolve
+from cheetah_control._parameters import SupervisorParameters
+from cheetah_control._recovery import Recovery
+from cheetah_description._model import Model
+from cheetah_description._robot import Robot
+
+MODES = ("passive", "stand", "locomotion")
+RECOVERY = "recovery"  # never asked for: the mode while it rights itself and stands up
+_COLLAPSED_TIME = 0.7  # [s] with the body on the ground, or with no foot on it, that count as a fall
+_HEALTHY, _FALLEN, _NOT_FINITE, _STALE_PLAN = range(4)
+
+logger = logging.getLogger("cheetah")
+
+
+@kernel
+def _check(model: Model, parameters: SupervisorParameters, estimate: Estimate, forces: ForcePlan, since: float) -> int:
+    """`since` is the time at which the controllers took over."""
+    if not math.isfinite(estimate.position[0] + estimate.position[2] + estimate.velocity[0] + estimate.quaternion[3]):
+        return _NOT_FINITE
+    if 1.0 - 2.0 * (estimate.quaternion[0] ** 2 + estimate.quaternion[1] ** 2) < math.cos(parameters.fall_tilt):
+        return _FALLEN
+    if min(estimate.airborne_time, estimate.time - since) > _COLLAPSED_TIME and abs(estimate.velocity[2]) < 0.5:
+        return _FALLEN
+    if estimate.time - max(forces.start if forces.segments else since, since) > parameters.plan_timeout:
+        return _STALE_PLAN
+    return _HEALTHY
+
+
+@kernel
+def _set_target(target: Target, time: float, values: tuple[float, ...], active: bool, stepping: bool) -> bool:
+    """Returns False, and asks for a standstill, if a value is not finite."""
+    finite = True
+    for value in values:
+        finite = finite and math.isfinite(value)
+    target.time, target.active, target.stepping = time, active, stepping
+    target.vx, target.vy, target.yaw_rate, target.height, target.roll, target.pitch, target.yaw = (
+        values if finite else (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    )
+    return finite
+
+
+def check_mode(mode: str) -> None:
+    if mode not in MODES:
+        raise UnknownNameError("mode", mode, MODES)
+
+
+class Supervisor:
+    """A fault is latched: the joints stay in damping until `passive` is asked for after it."""
+
+    def __init__(self, robot: Robot, parameters: SupervisorParameters) -> None:
+        self._robot, self._model = robot, robot.model
+        self.stopped = False  # The emergency stop, which nothing but its release clears.
+        self.configure(parameters)
+        self.reset()
+
+    def configure(self, parameters: SupervisorParameters) -> None:
+        self.parameters, self._packed = parameters, pack(parameters)
+
+    def reset(self) -> None:
+        self.target, self.mode = Target(), "passive"
+        self.fault = "emergency stop" if self.stopped else ""
+        self._recovery: Recovery | None = None
+        self._since = 0.0
+        self._command_was_bad = False
+
+    def fail(self, cause: str) -> None:
+        """Latch a fault. The first cause is kept."""
+        if not self.fault:
+            self.fault = cause
+            logger.error("Joints in damping: %s", cause)
+        self.mode, self._recovery, self.target.active = "passive", None, False
+
+    def set_emergency_stop(self, engaged: bool) -> None:
+        """After the release, the robot still stays down until `passive` has been asked for."""
+        self.stopped = engaged
+        if engaged:
+            self.fail("emergency stop")
+
+    def acknowledge(self) -> None:
+        """Clear a fault, unless the emergency stop is engaged."""
+        if not self.stopped:
+            self.fault = ""
+
+    def damping(self, time: float) -> JointCommand:
+        time = time if math.isfinite(time) else 0.0
+        return JointCommand(time=time, q=self._model.standing_pose, kd=self.parameters.damping)
+
+    def step(
+        self, sample: Sample, estimate: Estimate, plan: GaitPlan, forces: ForcePlan, legs: LegCommand, command: Command
+    ) -> JointCommand:
+        """A new joint command. It also sets `target` for the next tick."""
+        if command.mode == "passive":
+            self.mode, self._recovery = "passive", None
+        chosen = None if self.fault or command.mode == "passive" else self._choose(estimate, plan, forces, legs, command)
+        self._aim(sample.time, command)
+        out = JointCommand()
+        if chosen is not None:
+            if resolve(out, self._model, self._packed, chosen, sample):
+                return out
+            self.fail("wbic: the leg command is not finite")
+        return self.damping(sample.time)
+
+    def _choose(
+        self, estimate: Estimate, plan: GaitPlan, forces: ForcePlan, legs: LegCommand, command: Command
+    ) -> LegCommand | None:
+        if self.mode == "passive":
+            self.mode, self._recovery = RECOVERY, Recovery(self._robot, self.parameters)
+        if self._recovery is not None:
+            if (scripted := self._recovery.step(estimate)) is not None:
+                return scripted
+            self.mode, self._recovery, self._since = "stand", None, estimate.time
+
+        health = _check(self._model, self._packed, estimate, forces, self._since)
+        if health == _FALLEN:
+            logger.warning("The robot has fallen, and will get up")
+            self.mode, self._recovery = RECOVERY, Recovery(self._robot, self.parameters)
+        elif health == _NOT_FINITE:
+            self.fail("state_estimator: the estimate is not finite")
+        elif health == _STALE_PLAN:
+            self.fail(f"mpc: no new force plan for {self.parameters.plan_timeout:g} s")
+        elif not legs.active:  # The controllers answer a tick after they are woken.
+            return LegCommand(q=estimate.q, kp=self.parameters.pose_kp, kd=self.parameters.pose_kd)
+        else:
+            if command.mode == "locomotion" or not plan.stepping:
+                self.mode = command.mode
+            return legs
+        return None
+
+    def _aim(self, time: float, command: Command) -> None:
+        active = self.mode in ("stand", "locomotion")
+        c = command
+        try:
+            values = tuple(map(float, (c.vx, c.vy, c.yaw_rate, c.height, c.roll, c.pitch, c.yaw)))
+        except (TypeError, ValueError, OverflowError):
+            values = (math.nan,) * 7
+        bad = not _set_target(self.target, time, values, active, active and command.mode == "locomotion")
+        if bad and not self._command_was_bad:
+            logger.warning("Stopping, because a value of the command is not a finite number: %s", command)
+        self._command_was_bad = bad

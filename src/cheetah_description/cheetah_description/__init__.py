@@ -1,0 +1,3 @@
+"""URDFs with rotors, and the robot model read from them."""
+
+__all__: list[str] = []

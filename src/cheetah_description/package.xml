@@ -1,0 +1,17 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>cheetah_description</name>
+  <version>0.1.0</version>
+  <description>URDFs with rotors, and the robot model read from them</description>
+  <maintainer email="maintainers@example.org">The cheetah-locomotion contributors</maintainer>
+  <license>MIT</license>
+
+  <buildtool_depend>ament_cmake_python</buildtool_depend>
+  <buildtool_depend>ament_cmake</buildtool_depend>
+  <exec_depend>cheetah_common</exec_depend>
+  <exec_depend>xacro</exec_depend>
+
+  <export>
+    <build_type>ament_cmake</build_type>
+  </export>
+</package>

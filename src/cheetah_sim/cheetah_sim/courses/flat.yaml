@@ -1,0 +1,3 @@
+ground:
+  type: infinite-plane
+  color: [0.8, 0.82, 0.84]

@@ -1,0 +1,3 @@
+"""Command line, viewer and benchmarks."""
+
+__all__: list[str] = []
