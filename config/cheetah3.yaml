@@ -15,7 +15,7 @@ supervisor:
   damping: 10
   pose_kp: 400
   pose_kd: 10
-  rolling_pose: [0, 1.4, -2.8, 0.75, 3.1, -2.0, 0, 1.4, -2.8, 0.75, 3.1, -2.0]
+  rolling_pose: [-0.1, 2.7, -1.8, 0.3, 3.3, -2.7, -0.1, 2.7, -1.8, 0.3, 3.3, -2.7]
 gaits:
   trot: {period: 0.4, stance_fraction: 0.5, offsets: [0, 0.5, 0.5, 0], sweep: [0.7, 0.3], swing_stretch: 0.7, max_speed: [3.8, 2, 1.2, 3.6]}
   walking_trot: {period: 0.55, stance_fraction: 0.6, offsets: [0, 0.5, 0.5, 0], swing_stretch: -0.6, max_speed: [1.3, 1, 0.5, 1.5]}

@@ -15,7 +15,7 @@ supervisor:
   damping: 1.0
   pose_kp: 40
   pose_kd: 1.0
-  rolling_pose: [0, 1.3, -2.72, 1.3, 3.1, -2.72, 0, 1.3, -2.72, 1.3, 3.1, -2.72]
+  rolling_pose: [0, 1.7, -2.7, 1.9, 3.2, -2.7, 0, 1.7, -2.7, 1.9, 3.2, -2.7]
 gaits:
   trot: {period: 0.28, stance_fraction: 0.5, offsets: [0, 0.5, 0.5, 0], sweep: [0.8, 0.4], swing_stretch: 0.7, max_speed: [6.2, 3.6, 2.5, 9.5]}
   walking_trot: {period: 0.4, stance_fraction: 0.6, offsets: [0, 0.5, 0.5, 0], swing_stretch: -0.6, max_speed: [1.3, 1, 0.5, 2]}

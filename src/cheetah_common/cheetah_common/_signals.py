@@ -58,6 +58,7 @@ class Estimate(Record):
     ground_height: float
     ground_slope: Annotated[Array, (2,)]
     roughness: float
+    friction: float
     airborne_time: float
     payload: float
     payload_torque: Vector3

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from cheetah_common._ground_plane import ground_frame, ground_slope
 from cheetah_common._kernel import kernel
 from cheetah_common._parameters import pack
 from cheetah_common._qp import SOLVERS
@@ -26,7 +25,7 @@ from cheetah_common._vectors import (
     transpose,
     vec,
 )
-from cheetah_control._friction import friction_pyramids
+from cheetah_control._friction import friction_pyramids, pyramid_frame, set_friction
 from cheetah_control._horizon import Horizon, read_state
 from cheetah_control._mpc import LastSolve, is_due
 from cheetah_control._parameters import BalanceParameters, MpcParameters
@@ -95,7 +94,7 @@ def _build(
     force, torque = _wanted_wrench(state, model, parameters, estimate, plan)
     put(wanted, force)
     put(wanted, torque * scale, 3)
-    ground, column = ground_frame(ground_slope(estimate), plan.rpy[2]), 0
+    ground, column = pyramid_frame(estimate, plan.rpy[2], 1.0), 0
     for leg in range(4):
         if plan.stance[leg]:
             arm = vec(estimate.foot_position[leg]) - UP * model.foot_radius - vec(state.com)
@@ -112,8 +111,8 @@ class BalanceQp:
     def __init__(self, model: Model, parameters: BalanceParameters, limits: MpcParameters) -> None:
         self._model, self._last, self._state, self._dynamics = model, LastSolve(), Horizon(), Dynamics()
         self._previous = np.zeros((4, 3))
-        self._solver = SOLVERS[limits.solver]
-        self._limits = [friction_pyramids(n, limits.friction, limits.min_force, limits.max_force) for n in range(5)]
+        self._solver, self._friction = SOLVERS[limits.solver], limits.friction
+        self._limits = [friction_pyramids(n, limits.min_force, limits.max_force) for n in range(5)]
         self.configure(parameters)
 
     def configure(self, parameters: BalanceParameters) -> None:
@@ -133,6 +132,7 @@ class BalanceQp:
             _build(design, wanted, self._state, self._dynamics, self._model, parameters, estimate, plan)
             hessian = design.T @ design + (parameters.force_weight + parameters.change_weight) * np.eye(3 * feet)
             gradient = -design.T @ wanted - parameters.change_weight * self._previous[stance].ravel()
+            set_friction(self._limits[feet][0], self._friction, estimate)
             if (solution := self._solver(hessian, gradient, *self._limits[feet])) is None:
                 return None
             self._previous[stance] = solution.reshape(feet, 3)

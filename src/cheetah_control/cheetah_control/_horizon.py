@@ -7,7 +7,7 @@ Segments end where a contact changes, so that a short stance is planned at its t
 import math
 from typing import Annotated
 
-from cheetah_common._ground_plane import ground_frame, ground_slope
+from cheetah_common._ground_plane import ground_slope
 from cheetah_common._kernel import kernel
 from cheetah_common._record import Array, Record, Vector3
 from cheetah_common._rotations import about_z, from_quaternion, from_rpy, log
@@ -26,6 +26,7 @@ from cheetah_common._vectors import (
     transpose,
     vec,
 )
+from cheetah_control._friction import pyramid_frame
 from cheetah_control._parameters import MpcParameters
 from cheetah_description._dynamics import Dynamics, compute_dynamics
 from cheetah_description._model import Model
@@ -146,7 +147,7 @@ def lay_out(horizon: Horizon, model: Model, parameters: MpcParameters, estimate:
                 put(horizon.arm[k, leg], _foot(horizon, estimate, plan, leg, landed) - UP * model.foot_radius - com)
         horizon.duration[k] = duration
         put_mat(horizon.heading[k], about_z(yaw))
-        put_mat(horizon.ground[k], ground_frame(slope, yaw))
+        put_mat(horizon.ground[k], pyramid_frame(estimate, yaw, parameters.cone_tilt))
 
         before = velocity
         velocity += vec(plan.acceleration) * max(0.0, min(duration, _RAMP_TIME - time))

@@ -19,6 +19,8 @@ from cheetah_description._model import Model
 
 _EARLIEST_LANDING = 0.6  # of a swing; before it, a contact is a scuff
 _STUB_WINDOW = (0.15, 0.8)  # of a swing
+_STRAIGHT = 0.45  # [rad] of bend left in the knee
+_SMOOTH = 0.04  # [leg lengths] of roughness that estimation errors alone give
 _STUB_RESTART = 0.25  # the progress that a stubbed swing goes back to
 
 
@@ -28,7 +30,7 @@ class Legs(Record):
     obstacle: Annotated[Array, (4, 3)]  # the point above an obstacle that a stubbed foot rises to
     stubbed: LegFlags
     early: LegFlags
-    stub_roughness: float  # [m]; a stub says that the ground is rougher than the footholds show
+    stub_roughness: float  # [leg lengths]; a stub says that the ground is rougher than the footholds show
 
 
 @kernel
@@ -89,7 +91,7 @@ def _react_to_stub(
     blocked = dot(vec(estimate.foot_velocity[leg]), direction) < 0.5 * dot(vec(plan.foot_velocity[leg]), direction)
     if not blocked or -dot(force, direction) < parameters.stub_force * model.mass * GRAVITY:
         return
-    legs.stub_roughness = 0.25 * model.leg_length
+    legs.stub_roughness = 0.25
     if _STUB_WINDOW[0] < phases.progress[leg] < _STUB_WINDOW[1] and not legs.stubbed[leg]:
         legs.stubbed[leg] = True
         put(legs.obstacle[leg], foot - direction * (0.05 * model.leg_length) + UP * (0.2 * model.leg_length))
@@ -136,12 +138,15 @@ def update_swing(
 
 
 @kernel
-def rough_step_height(
-    legs: Legs, model: Model, parameters: SchedulerParameters, estimate: Estimate, smooth: float
-) -> tuple[float, float]:
-    """Step height [m], and how far that is from the `smooth` height [leg lengths] to the greatest (0 to 1)."""
+def is_overstretched(phases: Phases, plan: GaitPlan, model: Model, estimate: Estimate, leg: int) -> bool:
+    """A leg that has straightened late in its stance can only drag."""
+    bend = abs(estimate.q[3 * leg + 2] - model.straight_knee[leg])
+    return plan.stance[leg] > 0 and phases.progress[leg] > 0.5 and bend < _STRAIGHT
+
+
+@kernel
+def roughness_share(legs: Legs, model: Model, parameters: SchedulerParameters, estimate: Estimate) -> float:
+    """From 0 on smooth, level ground to 1 where the highest steps are called for. A slope may be stairs."""
     slope = math.hypot(estimate.ground_slope[0], estimate.ground_slope[1])
-    roughness = max(estimate.roughness, legs.stub_roughness, 0.5 * slope * model.leg_length) / model.leg_length
-    room = max(parameters.max_step_height - smooth, 1e-6)
-    share = clip(parameters.rough_step_gain * (roughness - parameters.late_depth) / room, 0.0, 1.0)
-    return (smooth + share * room) * model.leg_length, share
+    roughness = max(estimate.roughness / model.leg_length, legs.stub_roughness, 0.5 * slope)
+    return clip((roughness - _SMOOTH) / parameters.full_roughness, 0.0, 1.0)

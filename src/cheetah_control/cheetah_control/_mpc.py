@@ -11,7 +11,7 @@ from cheetah_common._qp import SOLVERS
 from cheetah_common._record import Array, LegFlags, Record
 from cheetah_common._signals import Estimate, ForcePlan, GaitPlan
 from cheetah_control._condense import Channel, condense, expand
-from cheetah_control._friction import Constraints, friction_pyramids
+from cheetah_control._friction import Constraints, friction_pyramids, set_friction
 from cheetah_control._horizon import Horizon, lay_out, read_state
 from cheetah_control._parameters import MpcParameters
 from cheetah_description._dynamics import Dynamics
@@ -55,7 +55,7 @@ def _prepare(
 
 
 def _workspace(parameters: MpcParameters, feet: int) -> tuple[Array, Array, Constraints]:
-    limits = friction_pyramids(feet, parameters.friction, parameters.min_force, parameters.max_force)
+    limits = friction_pyramids(feet, parameters.min_force, parameters.max_force)
     return np.zeros((3 * feet, 3 * feet)), np.zeros(3 * feet), limits
 
 
@@ -84,6 +84,7 @@ class ConvexMpc:
         feet = _prepare(self.horizon, self._dynamics, self._model, parameters, estimate, plan)
         hessian, gradient, limits = workspace(feet)
         condense(hessian, gradient, *self._channels, self.horizon, self._model, parameters, plan)
+        set_friction(limits[0], parameters.friction, estimate)
         solution = solver(hessian, gradient, *limits) if feet else gradient
         if solution is None:
             return None

@@ -101,6 +101,7 @@ def advance_posture(
     gait: Gait,
     estimate: Estimate,
     target: Target,
+    rough: float,
     dt: float,
 ) -> None:
     """Follow the posture command, the ground plane (Bledt et al. 2018, III-G) and the bank of a turn."""
@@ -108,6 +109,8 @@ def advance_posture(
     room = 0.5 if target.stepping else 1.0  # Stepping legs need some of their workspace.
     height = model.standing_height * (1.0 + clip(target.height / model.standing_height, -limit[0], limit[1]))
     height -= gait.crouch * model.leg_length * froude(model, norm(vec(reference.velocity)))
+    descent = max(-dot(ground_slope(estimate), about_z(reference.heading) @ Vec3(1.0, 0.0, 0.0)), 0.0)
+    height += (parameters.rough_rise * rough + parameters.descent_rise * descent) * model.leg_length
     reference.height += (height - reference.height) * blend
     wanted = Vec3(
         clip(target.roll, -room * limit[2], room * limit[2]),

@@ -17,7 +17,8 @@ from cheetah_control._legs import (
     begin_stance,
     begin_swing,
     pin_target,
-    rough_step_height,
+    is_overstretched,
+    roughness_share,
     update_stance,
     update_swing,
 )
@@ -36,6 +37,7 @@ from cheetah_control._reference import (
     Reference,
     advance_motion,
     advance_posture,
+    froude,
     limited_command,
     start_reference,
 )
@@ -46,11 +48,14 @@ _SETTLING_TIME = 0.5  # [s] of calm before the feet stop
 _TIMING_TIME = 0.05  # [s], time constant with which stance and swing times adapt
 _STUB_MEMORY = 3.0  # [s]
 _CHASE_TIME = 0.1  # [s] in which a foot that stays in the air reaches its place
+_FLIGHT_TIME = 0.05  # [s] without support that are not just a gap between steps
+_LANDING_TIME = 0.15  # [s] for which a landing may keep all feet down
 _LANDING_REACH = 0.85  # [leg lengths] below the body, while falling
 
 
 class _Activity(Record):
     restless: float  # [s] for which the feet keep stepping
+    landed: float  # [s] since a fall met the ground
     stepping: bool
     falling: bool
 
@@ -95,7 +100,7 @@ def _decide_stepping(
 
 @kernel
 def _adapt_timing(
-    phases: Phases, model: Model, gait: Gait, reference: Reference, swing_scale: float, blend: float
+    phases: Phases, model: Model, gait: Gait, reference: Reference, scale: float, blend: float
 ) -> None:
     wanted, measured = vec(reference.velocity), vec(reference.measured_velocity)
     velocity = Vec3(
@@ -104,10 +109,16 @@ def _adapt_timing(
         0.0,
     )
     stance, swing = gait_timing(gait, model, velocity, reference.yaw_rate)
-    # Higher steps take longer, but only while the stance can lengthen with them.
-    scale = 1.0 + (swing_scale - 1.0) * (stance / (gait.period * gait.stance_fraction)) ** 4
     phases.stance_time += (stance * scale - phases.stance_time) * blend
     phases.swing_time += (swing * scale - phases.swing_time) * blend
+
+
+@kernel
+def _leisure(model: Model, parameters: SchedulerParameters, reference: Reference) -> float:
+    """1 when slow enough to take time over rough ground, falling to 0 with speed."""
+    speed = max(norm(vec(reference.measured_velocity)), norm(vec(reference.velocity)))
+    speed += abs(reference.yaw_rate) * norm(level(vec(model.standing_foot[0])))
+    return clip(2.0 - 2.0 * froude(model, speed) / parameters.hurried_froude, 0.0, 1.0)
 
 
 @kernel
@@ -137,7 +148,8 @@ def _fall(
         lead = clip_norm(level(velocity) * (0.5 * phases.stance_time), 0.3 * model.leg_length)
         goal = vec(estimate.position) + nominal + lead - UP * (_LANDING_REACH * model.leg_length)
         follow(plan, leg, goal + velocity * model.latency, velocity, 0.5 * _CHASE_TIME, dt)
-    activity.falling = velocity.z < -0.1 * parameters.falling_speed
+    activity.landed = 0.0 if estimate.airborne_time > _FLIGHT_TIME else activity.landed + dt
+    activity.falling = velocity.z < -0.1 * parameters.falling_speed and activity.landed < _LANDING_TIME
     activity.restless, activity.stepping = _SETTLING_TIME, False
 
 
@@ -159,9 +171,11 @@ def _walk(
     pace = 1.0
     for leg in range(4):
         if plan.late[leg] or (legs.stubbed[leg] and phases.progress[leg] < parameters.apex):
-            pace = 1.0 - parameters.event_slowdown * min(phases.stance_time / phases.swing_time, 1.0) ** 2
+            pace = 1.0 - parameters.event_slowdown * _leisure(model, parameters, reference)
     phases.cycle += pace * dt / (phases.stance_time + phases.swing_time)
     for leg in range(4):
+        if activity.stepping and not phases.swinging[leg] and is_overstretched(phases, plan, model, estimate, leg):
+            phases.progress[leg] = 1.0
         if advance_leg(phases, gait, leg, activity.stepping, parameters.phase_gain, pace * dt):
             if phases.swinging[leg]:
                 begin_swing(legs, plan, estimate, leg)
@@ -218,15 +232,17 @@ def _schedule(
         _start(plan, activity, phases, legs, estimate)
 
     advance_motion(reference, plan, model, parameters, estimate, limited_command(target, gait, parameters, speed_cap), dt)
-    advance_posture(reference, plan, model, parameters, gait, estimate, target, dt)
     legs.stub_roughness *= 1.0 - dt / _STUB_MEMORY
-    step_height, rough = rough_step_height(legs, model, parameters, estimate, gait.step_height)
+    leisure = _leisure(model, parameters, reference)
+    rough = roughness_share(legs, model, parameters, estimate) * (0.3 + 0.7 * leisure)
+    step_height = (gait.step_height + rough * max(parameters.max_step_height - gait.step_height, 0.0)) * model.leg_length
+    advance_posture(reference, plan, model, parameters, gait, estimate, target, rough, dt)
     blend = 1.0 if starting else min(1.0, dt / _TIMING_TIME)
-    _adapt_timing(phases, model, gait, reference, 1.0 + rough * parameters.rough_slowdown, blend)
+    _adapt_timing(phases, model, gait, reference, 1.0 + rough * leisure * parameters.rough_slowdown, blend)
     plan.period = phases.stance_time + phases.swing_time
     plan.level_weight[0], plan.level_weight[1] = gait.level_weight[0], gait.level_weight[1]
 
-    if activity.falling or (estimate.airborne_time > 0.0 and estimate.velocity[2] < -parameters.falling_speed):
+    if activity.falling or (estimate.airborne_time > _FLIGHT_TIME and estimate.velocity[2] < -parameters.falling_speed):
         _fall(activity, phases, legs, plan, model, parameters, gait, reference, estimate, contacts, dt)
         for leg in range(4):
             plan.time_left[leg] = FOREVER

@@ -13,7 +13,6 @@ from typing import Annotated
 
 import numpy as np
 
-from cheetah_common._ground_plane import ground_frame, ground_slope
 from cheetah_common._kernel import kernel
 from cheetah_common._linalg import cholesky, cholesky_solve
 from cheetah_common._parameters import pack
@@ -35,7 +34,7 @@ from cheetah_common._vectors import (
     transpose,
     vec,
 )
-from cheetah_control._friction import friction_pyramids
+from cheetah_control._friction import friction_pyramids, pyramid_frame, set_friction
 from cheetah_control._parameters import WbicParameters
 from cheetah_control._tracking import Tracking, bent_knee, guard_knee, look_ahead
 from cheetah_description._dynamics import Dynamics
@@ -153,7 +152,7 @@ def _build_qp(
     look_ahead(tracking, dynamics, model, estimate, plan, forces)
     _set_tasks(wbic, tracking, dynamics, parameters, estimate, plan)
     _reduce_dynamics(wbic, tracking, dynamics, estimate)
-    ground, weight = ground_frame(ground_slope(estimate), plan.rpy[2]), model.mass * GRAVITY
+    ground, weight = pyramid_frame(estimate, plan.rpy[2], parameters.cone_tilt), model.mass * GRAVITY
     put_mat(wbic.ground, ground)
     size = 0
     for leg in range(4):
@@ -232,11 +231,12 @@ class WholeBodyController:
 
     def configure(self, parameters: WbicParameters) -> None:
         self._parameters, self._solver = pack(parameters), SOLVERS[parameters.solver]
+        self._friction = parameters.friction
         self._problems = [
             (
                 self._hessians[: 9 * feet * feet].reshape(3 * feet, 3 * feet),
                 self._gradient[: 3 * feet],
-                *friction_pyramids(feet, parameters.friction, 0.0, UNBOUNDED),
+                *friction_pyramids(feet, 0.0, UNBOUNDED),
             )
             for feet in range(5)
         ]
@@ -246,6 +246,7 @@ class WholeBodyController:
         feet = _build_qp(self._hessians, self._gradient, *self.state, *settings, estimate, plan, forces)
         if feet < 0:
             return LegCommand(time=estimate.time)
+        set_friction(self._problems[feet][2], self._friction, estimate)
         solution = self._solver(*self._problems[feet]) if feet else self._gradient[:0]
         if solution is None:
             raise ArithmeticError("the relaxation QP has no solution")

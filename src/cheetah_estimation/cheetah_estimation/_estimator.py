@@ -26,6 +26,7 @@ from cheetah_estimation._kalman import (
 )
 from cheetah_estimation._orientation import Orientation, correct_tilt, update_orientation
 from cheetah_estimation._parameters import EstimatorParameters
+from cheetah_estimation._traction import GRIPPY, update_friction
 
 _CLIPPED_NOISE = 3.0  # [m/s/sqrt(s)] while the accelerometer is at its limit
 _MIN_TRUST = 0.5  # for a foot to count as a foothold
@@ -153,6 +154,7 @@ def _estimate(
 
     _set_body(estimate, dynamics, vec(kalman.state[POSITION]), velocity)
     update_ground(ground, estimate, model, parameters, dt)
+    update_friction(estimate, model, parameters, contacts, dt)
     if lying:
         start_ground(ground, estimate)
     standing = estimate.position[2] - estimate.ground_height > 0.5 * model.standing_height
@@ -180,7 +182,7 @@ class StateEstimator:
         self._parameters = pack(parameters)
 
     def reset(self) -> None:
-        self.estimate, self.dynamics = Estimate(quaternion=(0, 0, 0, 1)), Dynamics()
+        self.estimate, self.dynamics = Estimate(quaternion=(0, 0, 0, 1), friction=GRIPPY), Dynamics()
         self._state = Orientation(), Kalman(), Observer(), Ground(), _Support(), self.dynamics
         in_flight = round(self._model.latency / self._model.period) + 1
         self._commands = deque([JointCommand()] * in_flight, maxlen=in_flight)

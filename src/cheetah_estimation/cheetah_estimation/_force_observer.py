@@ -78,9 +78,12 @@ def observe_forces(
             external -= motor - friction_torque(model, joint, qd)
         observer.residual[row] += blend * (external - observer.residual[row])
 
+    # No foot bears more than the whole robot feels. In the air this hides the errors of the legs' model.
+    total = max(observer.residual[5], 0.0) * (1.0 + max(estimate.payload, 0.0) / model.mass)
     for leg in range(4):
-        to_force = damped_inverse(transpose(mat(dynamics.jacobian[leg])), 0.02 * model.leg_length)
-        put(estimate.foot_force[leg], to_force @ vec(observer.residual, 6 + 3 * leg))
+        to_force = damped_inverse(transpose(mat(dynamics.jacobian[leg])), 0.03 * model.leg_length)
+        force = to_force @ vec(observer.residual, 6 + 3 * leg)
+        put(estimate.foot_force[leg], level(force) + UP * min(force.z, 1.5 * total))
     remember(observer, sample, spin)
 
 

@@ -22,6 +22,9 @@ class EstimatorParameters(Parameters):
     ground_time: float = number(0.08, 0.005, 5, "Time constant of the ground plane's height [s]")
     slope_time: float = number(0.15, 0.005, 5, "Time constant of its slope [s]")
     roughness_time: float = number(3.0, 0.05, 60, "Time constant with which roughness is forgotten [s]")
+    sliding_speed: float = number(0.25, 0.01, 100, "A loaded foot that moves faster than this slides [m/s]")
+    sliding_time: float = number(0.01, 0.001, 10, "Time constant of the friction estimate in a slide [s]")
+    grip_time: float = number(8.0, 0.1, 1000, "Time constant with which a slide is forgotten [s]")
     payload_time: float = number(0.4, 0.02, 1e6, "Time constant of the payload estimate [s]")
 
 
