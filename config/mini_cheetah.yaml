@@ -1,4 +1,6 @@
+# Mini Cheetah. Masses and geometry are in its URDF; `cheetah parameters` describes every key.
 format: 1
+
 robot:
   name: mini_cheetah
   urdf: mini_cheetah.urdf.xacro
@@ -9,21 +11,87 @@ robot:
   motor_kt: 0.05
   motor_resistance: 0.173
   battery_volts: 24
-speed_limits: {mpc: 3.5, balance: 1.0}
-wbic: {swing_kp: 10, swing_kd: 0.3, stance_kd: 0.3}
+
+speed_limits:
+  mpc: 3.5
+  balance: 1.0
+
+wbic:
+  swing_kp: 7.71
+  swing_kd: 0.379
+  stance_kd: 0.634
+
 supervisor:
   damping: 1.0
   pose_kp: 40
   pose_kd: 1.0
   rolling_pose: [0, 1.7, -2.7, 1.9, 3.2, -2.7, 0, 1.7, -2.7, 1.9, 3.2, -2.7]
+
 gaits:
-  trot: {period: 0.28, stance_fraction: 0.5, offsets: [0, 0.5, 0.5, 0], sweep: [0.8, 0.4], swing_stretch: 0.7, max_speed: [6.2, 3.6, 2.5, 9.5]}
-  walking_trot: {period: 0.4, stance_fraction: 0.6, offsets: [0, 0.5, 0.5, 0], swing_stretch: -0.6, max_speed: [1.3, 1, 0.5, 2]}
-  running_trot: {period: 0.3, stance_fraction: 0.35, offsets: [0, 0.5, 0.5, 0], max_speed: [5, 2, 1, 4]}
-  amble: {period: 0.5, stance_fraction: 0.625, offsets: [0, 0.5, 0.25, 0.75], swing_stretch: -0.6, max_speed: [0.8, 0.5, 0.3, 1.5]}
-  pace: {period: 0.26, stance_fraction: 0.5, offsets: [0, 0.5, 0, 0.5], footprint: [1, 0.6], level_weight: [0.3, 1], max_speed: [2.8, 1, 0.4, 1.5]}
-  bound: {period: 0.26, stance_fraction: 0.4, offsets: [0, 0, 0.5, 0.5], level_weight: [1, 0.2], max_speed: [4.3, 1, 0.5, 1.5]}
-  gallop: {period: 0.28, stance_fraction: 0.35, offsets: [0, 0.857, 0.357, 0.5], level_weight: [1, 0.3], max_speed: [4.3, 1, 0.5, 1.5]}
-  pronk: {period: 0.3, stance_fraction: 0.4, offsets: [0, 0, 0, 0], max_speed: [3.8, 1, 0.5, 1.5]}
-  three_legged: {period: 0.36, stance_fraction: 0.67, offsets: [0, 0, 0.33, 0.67], frequencies: [0, 1, 1, 1], shift: [0.1, -0.08], max_speed: [0.7, 0.3, 0.2, 1]}
-  mixed_trot: {period: 0.28, stance_fraction: 0.6, offsets: [0, 0.5, 0.5, 0], frequencies: [1, 0.6923, 0.6923, 1], max_speed: [1.3, 0.5, 0.3, 1.5]}
+  trot:
+    period: 0.272
+    stance_fraction: 0.5
+    offsets: [0, 0.5, 0.5, 0]
+    sweep: [0.808, 0.388]
+    swing_stretch: 0.723
+    max_speed: [6.2, 3.6, 2.5, 9.5]
+    footprint: [0.999, 1.02]
+    shift: [0.0101, 0]
+    stagger: 0.0469
+    crouch: 0.0303
+    step_height: 0.146
+    capture_gain: [0.489, 0.495]
+  walking_trot:
+    period: 0.4
+    stance_fraction: 0.6
+    offsets: [0, 0.5, 0.5, 0]
+    swing_stretch: -0.6
+    max_speed: [1.3, 1, 0.5, 2]
+  running_trot:
+    period: 0.3
+    stance_fraction: 0.35
+    offsets: [0, 0.5, 0.5, 0]
+    max_speed: [5, 2, 1, 4]
+  amble:
+    period: 0.5
+    stance_fraction: 0.625
+    offsets: [0, 0.5, 0.25, 0.75]
+    swing_stretch: -0.6
+    max_speed: [0.8, 0.5, 0.3, 1.5]
+  pace:
+    period: 0.26
+    stance_fraction: 0.5
+    offsets: [0, 0.5, 0, 0.5]
+    footprint: [1, 0.6]
+    level_weight: [0.3, 1]
+    max_speed: [2.8, 1, 0.4, 1.5]
+  bound:
+    period: 0.26
+    stance_fraction: 0.4
+    offsets: [0, 0, 0.5, 0.5]
+    level_weight: [1, 0.2]
+    max_speed: [4.3, 1, 0.5, 1.5]
+  gallop:
+    period: 0.28
+    stance_fraction: 0.35
+    offsets: [0, 0.857, 0.357, 0.5]
+    level_weight: [1, 0.3]
+    max_speed: [4.3, 1, 0.5, 1.5]
+  pronk:
+    period: 0.3
+    stance_fraction: 0.4
+    offsets: [0, 0, 0, 0]
+    max_speed: [3.8, 1, 0.5, 1.5]
+  three_legged:
+    period: 0.36
+    stance_fraction: 0.67
+    offsets: [0, 0, 0.33, 0.67]
+    frequencies: [0, 1, 1, 1]
+    shift: [0.1, -0.08]
+    max_speed: [0.7, 0.3, 0.2, 1]
+  mixed_trot:
+    period: 0.28
+    stance_fraction: 0.6
+    offsets: [0, 0.5, 0.5, 0]
+    frequencies: [1, 0.6923, 0.6923, 1]
+    max_speed: [1.3, 0.5, 0.3, 1.5]

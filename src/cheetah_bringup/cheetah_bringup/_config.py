@@ -15,9 +15,9 @@ from cheetah_control._parameters import (
     BalanceParameters,
     MpcParameters,
     SchedulerParameters,
-    SupervisorParameters,
     WbicParameters,
 )
+from cheetah_control._supervisor_parameters import SupervisorParameters
 from cheetah_description._robot import CONFIG_FOLDER, RobotParameters
 from cheetah_estimation._parameters import EstimatorParameters, FusionParameters
 from cheetah_sim._parameters import PlantParameters
@@ -59,7 +59,11 @@ def _find(robot: str | Path, folder: Path, source: str = "") -> Path:
 def _file_layer(path: Path) -> Layer:
     settings = read_yaml(path)
     robot = settings.get("robot")
-    if isinstance(robot, dict) and isinstance(robot.get("urdf"), str) and (path.parent / robot["urdf"]).is_file():
+    if (
+        isinstance(robot, dict)
+        and isinstance(robot.get("urdf"), str)
+        and (path.parent / robot["urdf"]).is_file()
+    ):
         robot["urdf"] = str((path.parent / robot["urdf"]).resolve())
     return str(path), settings
 
@@ -69,7 +73,9 @@ def _robot_layers(path: Path, depth: int = 0) -> list[Layer]:
     settings = dict(settings)
     if (parent := settings.pop("extends", None)) is None:
         if "robot" not in settings:
-            raise CheetahError(f"{source}: needs a 'robot' section, or a line such as 'extends: {robots()[-1]}'")
+            raise CheetahError(
+                f"{source}: needs a 'robot' section, or a line such as 'extends: {robots()[-1]}'"
+            )
         return [(source, settings)]
     if not isinstance(parent, str):
         raise CheetahError(f"{source}: extends: should name a robot or a file; got {reprlib.repr(parent)}")
@@ -131,5 +137,7 @@ def load_config(robot: str | Path, files: Iterable[Path] = (), layers: Iterable[
     config = validate(Config, settings, lambda path: _source_of(stack, path))
     if (gait := config.gait_scheduler.gait) not in config.gaits:
         source = _source_of(stack, ("gait_scheduler", "gait"))
-        raise CheetahError(f"{source}: gait_scheduler.gait: unknown gait '{gait}'; {choices_hint(gait, config.gaits)}")
+        raise CheetahError(
+            f"{source}: gait_scheduler.gait: unknown gait '{gait}'; {choices_hint(gait, config.gaits)}"
+        )
     return config

@@ -5,8 +5,7 @@ import logging
 from cheetah_bringup._config import Config
 from cheetah_bringup._stages import build_stages
 from cheetah_common._interface import Command
-from cheetah_common._signals import ForcePlan, GroundTruth, JointCommand, Sample
-from cheetah_control._joint_command import SAMPLE_FIELDS, find_bad_field
+from cheetah_common._signals import Estimate, ForcePlan, GaitPlan, GroundTruth, JointCommand, Sample
 from cheetah_control._supervisor import check_mode
 from cheetah_description._robot import Robot
 
@@ -22,34 +21,42 @@ class Lockstep:
 
     def reset(self) -> None:
         stages = self.stages
-        for stage in (stages.state_estimator, stages.contact_fusion, stages.gait_scheduler, stages.supervisor):
+        for stage in (
+            stages.state_estimator,
+            stages.contact_fusion,
+            stages.gait_scheduler,
+            stages.supervisor,
+        ):
             stage.reset()
-        self.estimate, self.forces, self.command = stages.state_estimator.estimate, ForcePlan(), JointCommand()
-        self._rejected = 0
-        self._time = -float("inf")
+        self.estimate, self.forces, self.command = (
+            stages.state_estimator.estimate,
+            ForcePlan(),
+            JointCommand(),
+        )
+        self._pending: tuple[float, ForcePlan | None] | None = None
 
     def reject(self, cause: str) -> JointCommand:
-        """Answer an unusable sample with damping. A run of them is a fault."""
-        supervisor = self.stages.supervisor
-        self._rejected += 1
-        if self._rejected == 1:
-            logger.warning("Sensor sample dropped: %s", cause)
-        if self._rejected * self.robot.model.period > supervisor.parameters.watchdog:
-            supervisor.fail(f"sensors: {cause}")
-        self.command = supervisor.damping(self._time)
+        """Answer a sample that could not even be read."""
+        self.command = self.stages.supervisor.reject(cause)
         return self.command
+
+    def _plan_forces(self, estimate: Estimate, plan: GaitPlan) -> None:
+        """A solve takes `solve_delay` of simulated time. If it fails, the last plan stays."""
+        if self._pending is None and self.stages.mpc.is_due(estimate, plan):
+            self._pending = estimate.time + self.config.mpc.solve_delay, self.stages.mpc.solve(estimate, plan)
+        if self._pending is not None and self._pending[0] <= estimate.time + 1e-9:
+            forces, self._pending = self._pending[1], None
+            if forces is not None:
+                self.forces = forces
 
     def step(self, sample: Sample, command: Command) -> JointCommand:
         stages = self.stages
         supervisor, scheduler = stages.supervisor, stages.gait_scheduler
         check_mode(command.mode)
         scheduler.select(command.gait)
-        if bad := find_bad_field(sample):
-            return self.reject(f"{SAMPLE_FIELDS[bad]} is not finite, or out of all range")
-        time = sample.time
-        if time <= self._time:
-            return self.reject("time does not advance")
-        self._time, self._rejected = time, 0
+        if (refusal := supervisor.screen(sample)) is not None:
+            self.command = refusal
+            return refusal
         if supervisor.fault and command.mode == "passive":
             supervisor.acknowledge()
 
@@ -63,8 +70,7 @@ class Lockstep:
             stage = "gait_scheduler"
             plan = scheduler.step(estimate, contacts, supervisor.target)
             stage = "mpc"
-            if stages.mpc.is_due(estimate, plan) and (forces := stages.mpc.solve(estimate, plan)) is not None:
-                self.forces = forces
+            self._plan_forces(estimate, plan)
             stage = "wbic"
             legs = stages.wbic.step(estimate, plan, self.forces)
             stage = "supervisor"
@@ -72,7 +78,7 @@ class Lockstep:
         except Exception as error:
             logger.debug("In %s", stage, exc_info=True)
             supervisor.fail(f"{stage}: {type(error).__name__}: {error}")
-            self.command = supervisor.damping(time)
+            self.command = supervisor.damping(sample.time)
         return self.command
 
 
@@ -82,4 +88,7 @@ def warm_up(robot: Robot, config: Config, controller: str) -> None:
     command = Command("locomotion", config.gait_scheduler.gait)
     for tick in range(4):
         time = tick * robot.model.period
+        lockstep.truth = (
+            GroundTruth(quaternion=(0, 0, 0, 1)) if config.state_estimator.kind == "cheater" else None
+        )
         lockstep.step(Sample(time=time, q=robot.model.standing_pose, accel=(0, 0, 9.81)), command)

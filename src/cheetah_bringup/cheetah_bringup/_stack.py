@@ -27,11 +27,17 @@ class Stack:
     """
 
     def __init__(
-        self, robot: str | Path = "mini_cheetah", controller: str = "wbic", *, parameters: Mapping[str, Any] | None = None
+        self,
+        robot: str | Path = "mini_cheetah",
+        controller: str = "wbic",
+        *,
+        parameters: Mapping[str, Any] | None = None,
     ) -> None:
         config = load_config(robot, layers=[("parameters", nested(parameters or {}))])
         if config.state_estimator.kind == "cheater":
-            raise CheetahError("state_estimator.kind: 'cheater' needs the simulator; use it with `cheetah sim`")
+            raise CheetahError(
+                "state_estimator.kind: 'cheater' needs the simulator; use it with `cheetah sim`"
+            )
         description = load_robot(config.robot)
         self._lockstep = Lockstep(description, config, controller)
         self._sample = sample = Sample()
@@ -45,7 +51,7 @@ class Stack:
 
     @property
     def estimate(self) -> Estimate:
-        """A copy of the latest estimate: `position`, `velocity`, `quaternion` and `angular_velocity`, in odom."""
+        """A copy of the latest estimate, in the odom frame. Its fields are those of the message `Estimate`."""
         return self._lockstep.estimate.clone()
 
     @property
@@ -84,5 +90,7 @@ class Stack:
                     raise ValueError(f"got {len(value)} numbers in place of {len(array)}")
                 array[:] = value
         except (TypeError, ValueError, OverflowError) as error:
-            return self._lockstep.reject(f"q and qd take 12 numbers, gyro and accel 3, quaternion 4: {error}").clone()
+            return self._lockstep.reject(
+                f"q and qd take 12 numbers, gyro and accel 3, quaternion 4: {error}"
+            ).clone()
         return self._lockstep.step(self._sample, command).clone()

@@ -16,7 +16,7 @@ from cheetah_estimation._contact_fusion import ContactFusion
 from cheetah_estimation._estimator import StateEstimator
 
 # Each controller is a force planner, named by its section of the settings, and a leg controller.
-CONTROLLERS = {
+CONTROLLERS: dict[str, tuple[str, type[WholeBodyController | JacobianController]]] = {
     "wbic": ("mpc", WholeBodyController),
     "mpc": ("mpc", JacobianController),
     "balance": ("balance", JacobianController),

@@ -102,7 +102,9 @@ def _explain(model: type[pydantic.BaseModel], problem: Mapping[str, Any]) -> str
         message = f"should be from {bounds[0]:g} to {bounds[1]:g}"
     if kind in ("model_type", "dict_type"):
         message = "should hold lines of 'key: value'"
-    return message if isinstance(problem["input"], dict) else f"{message}; got {reprlib.repr(problem['input'])}"
+    return (
+        message if isinstance(problem["input"], dict) else f"{message}; got {reprlib.repr(problem['input'])}"
+    )
 
 
 def validate(model: type[Model], data: Any, source: object | Callable[[tuple], object]) -> Model:

@@ -22,6 +22,7 @@ LegFlags = Annotated[NDArray[np.uint8], (4,)]  # 0 or 1: Numba has no arrays of 
 LEGS = ("FR", "FL", "BR", "BL")
 
 _SCALARS = {float: np.float64, int: np.int32, bool: np.bool_}
+_Void: Any = np.void  # Its stubs call it final, though NumPy's own `record` derives from it.
 AnyRecord = TypeVar("AnyRecord", bound="Record")
 
 
@@ -38,7 +39,9 @@ def _unbox(kind: _RecordType, record: Any, context: Any) -> NativeValue:
     # The data pointer follows the variable-size header in NumPy's public PyVoidScalarObject.
     offset = object.__basicsize__ + ctypes.sizeof(ctypes.c_ssize_t)
     pointer_type = context.context.get_value_type(kind).as_pointer()
-    return NativeValue(context.builder.load(cgutils.pointer_add(context.builder, record, offset, pointer_type)))
+    return NativeValue(
+        context.builder.load(cgutils.pointer_add(context.builder, record, offset, pointer_type))
+    )
 
 
 def _format(annotation: Any) -> Any:
@@ -55,7 +58,7 @@ def _field(name: str) -> property:
     return property(itemgetter(name), assign)
 
 
-class Record(np.void):  # type: ignore[misc]
+class Record(_Void):
     """Subclass it and annotate the fields. A new record is all zeros.
 
     A kernel takes a whole record as one argument and writes into it in place, so a control tick
@@ -67,7 +70,9 @@ class Record(np.void):  # type: ignore[misc]
     def __init_subclass__(cls) -> None:
         fields = [(name, _format(annotation)) for name, annotation in inspect.get_annotations(cls).items()]
         cls.layout = np.dtype((cls, np.dtype(fields, align=True)))
-        members = [(name, {"type": m.type, "offset": m.offset}) for name, m in from_dtype(cls.layout).fields.items()]
+        members = [
+            (name, {"type": m.type, "offset": m.offset}) for name, m in from_dtype(cls.layout).fields.items()
+        ]
         kind = _RecordType(members, cls.layout.itemsize, aligned=True)
         typeof_impl.register(cls)(lambda record, context: kind)
         for name, _ in fields:

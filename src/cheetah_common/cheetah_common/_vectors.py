@@ -82,7 +82,7 @@ UP = Vec3(0.0, 0.0, 1.0)
 
 
 @kernel
-def vec(array: Array, start: int = 0) -> Vec3:
+def vec(array: Array | list[float], start: int = 0) -> Vec3:
     return Vec3(array[start], array[start + 1], array[start + 2])
 
 

@@ -70,10 +70,14 @@ def _wanted_wrench(
     error += level(support - error) * parameters.support_share
     to_heading = transpose(heading)
     linear = times(vec(parameters.position_gain), to_heading @ error)
-    linear += times(vec(parameters.velocity_gain), to_heading @ (vec(plan.velocity) - vec(state.com_velocity)))
+    linear += times(
+        vec(parameters.velocity_gain), to_heading @ (vec(plan.velocity) - vec(state.com_velocity))
+    )
     linear = heading @ linear + vec(plan.acceleration) + cross(UP * plan.yaw_rate, vec(plan.velocity))
     spin_error = to_heading @ (UP * plan.yaw_rate - vec(estimate.angular_velocity))
-    angular = times(vec(parameters.spin_gain), spin_error) - times(vec(parameters.angle_gain), vec(state.angle_error))
+    angular = times(vec(parameters.spin_gain), spin_error) - times(
+        vec(parameters.angle_gain), vec(state.angle_error)
+    )
     return linear / GRAVITY + UP, heading @ (mat(model.standing_inertia) @ angular) / (state.mass * GRAVITY)
 
 
@@ -130,7 +134,9 @@ class BalanceQp:
         if feet := int(stance.sum()):
             design, wanted = np.empty((6, 3 * feet)), np.empty(6)
             _build(design, wanted, self._state, self._dynamics, self._model, parameters, estimate, plan)
-            hessian = design.T @ design + (parameters.force_weight + parameters.change_weight) * np.eye(3 * feet)
+            hessian = design.T @ design + (parameters.force_weight + parameters.change_weight) * np.eye(
+                3 * feet
+            )
             gradient = -design.T @ wanted - parameters.change_weight * self._previous[stance].ravel()
             set_friction(self._limits[feet][0], self._friction, estimate)
             if (solution := self._solver(hessian, gradient, *self._limits[feet])) is None:

@@ -127,7 +127,12 @@ def condense(
     p, v = parameters.position_weight, parameters.velocity_weight
     _sum_backward(linear, horizon, Vec3(p[0], p[0], p[1]), Vec3(v[0], v[0], v[1]))
     level = Vec3(plan.level_weight[0], plan.level_weight[1], 1.0)
-    _sum_backward(angular, horizon, times(level, vec(parameters.angle_weight)), times(level, vec(parameters.spin_weight)))
+    _sum_backward(
+        angular,
+        horizon,
+        times(level, vec(parameters.angle_weight)),
+        times(level, vec(parameters.spin_weight)),
+    )
 
     cycle_feet = 0.0
     for leg in range(4):
@@ -144,7 +149,9 @@ def condense(
                 moment = product(skew(vec(horizon.arm[late, leg])), impulse)
                 put_mat(linear.input_map[row], impulse)
                 put_mat(angular.input_map[row], moment)
-                pull = transpose(impulse) @ vec(linear.gradient[late]) + transpose(moment) @ vec(angular.gradient[late])
+                pull = transpose(impulse) @ vec(linear.gradient[late]) + transpose(moment) @ vec(
+                    angular.gradient[late]
+                )
                 put(gradient, pull - times(Vec3(tangential, tangential, normal), share) * dt, 3 * row)
                 row += 1
 
@@ -173,7 +180,13 @@ def _put_symmetric(matrix: Array, row: int, column: int, block: Mat3) -> None:
 
 @kernel
 def expand(
-    out: ForcePlan, solution: Array, linear: Channel, angular: Channel, horizon: Horizon, estimate: Estimate, plan: GaitPlan
+    out: ForcePlan,
+    solution: Array,
+    linear: Channel,
+    angular: Channel,
+    horizon: Horizon,
+    estimate: Estimate,
+    plan: GaitPlan,
 ) -> None:
     """Write the first segments' forces [N, odom], and the motion that they are predicted to give."""
     out.time = out.start = estimate.time

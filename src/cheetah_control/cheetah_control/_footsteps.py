@@ -26,7 +26,11 @@ def nominal_foot(model: Model, parameters: SchedulerParameters, gait: Gait, leg:
     widening = parameters.side_widening * froude(model, velocity.y)
     widening -= leading * gait.stagger * min(froude(model, velocity.x), 1.0)
     shift = Vec3(gait.shift[0], gait.shift[1] + math.copysign(1.0, foot.y) * widening, 0.0) * model.leg_length
-    return Vec3(foot.x * gait.footprint[0], foot.y * gait.footprint[1], 0.0) + shift + level(vec(model.standing_com))
+    return (
+        Vec3(foot.x * gait.footprint[0], foot.y * gait.footprint[1], 0.0)
+        + shift
+        + level(vec(model.standing_com))
+    )
 
 
 @kernel
@@ -45,8 +49,12 @@ def plan_foothold(
     error = velocity - vec(reference.velocity)
     height_over_g = model.standing_height / GRAVITY
     symmetry = velocity * (0.5 * stance_time)  # Kim et al. 2019, eq. 14
-    capture = Vec3(error.x * gait.capture_gain[0], error.y * gait.capture_gain[1], 0.0) * math.sqrt(height_over_g)
-    centrifugal = cross(velocity, UP * yaw_rate) * (height_over_g * parameters.turn_gain)  # Bledt 2020, eq. 4.31
+    capture = Vec3(error.x * gait.capture_gain[0], error.y * gait.capture_gain[1], 0.0) * math.sqrt(
+        height_over_g
+    )
+    centrifugal = cross(velocity, UP * yaw_rate) * (
+        height_over_g * parameters.turn_gain
+    )  # Bledt 2020, eq. 4.31
     step = symmetry + capture + centrifugal
     forward, sideways = parameters.max_step[0] * model.leg_length, parameters.max_step[1] * model.leg_length
     step = Vec3(clip(step.x, -forward, forward), clip(step.y, -sideways, sideways), 0.0)
@@ -59,7 +67,9 @@ def plan_foothold(
 
     landing += model.latency
     body = vec(estimate.position) + about_z(reference.heading + 0.5 * yaw_rate * landing) @ velocity * landing
-    foothold = level(body + about_z(reference.heading + yaw_rate * landing) @ offset + load_shift(model, estimate))
+    foothold = level(
+        body + about_z(reference.heading + yaw_rate * landing) @ offset + load_shift(model, estimate)
+    )
     return foothold + UP * (ground_height_at(estimate, foothold) + model.foot_radius)
 
 

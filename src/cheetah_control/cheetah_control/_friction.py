@@ -13,7 +13,6 @@ Constraints = tuple[Array, Array, Array]
 _MARGIN = 0.8  # of the estimated friction: the pyramid's corners lie outside the cone
 
 
-
 @kernel
 def pyramid_frame(estimate: Estimate, yaw: float, tilt: float) -> Mat3:
     """Rotation from the pyramid's axes to odom (Bledt et al. 2018, III-G).
@@ -27,7 +26,7 @@ def friction_pyramids(feet: int, least: float, most: float) -> Constraints:
     """Rows, lower and upper bounds for the forces of `feet` feet, with normal force in [least, most]."""
     pyramid = [[1, 0, 1], [-1, 0, 1], [0, 1, 1], [0, -1, 1], [0, 0, 1]]
     lower, upper = [0.0, 0.0, 0.0, 0.0, least], [UNBOUNDED] * 4 + [most]
-    return np.kron(np.eye(feet), pyramid), np.tile(lower, feet), np.tile(upper, feet)
+    return np.asarray(np.kron(np.eye(feet), pyramid), float), np.tile(lower, feet), np.tile(upper, feet)
 
 
 @kernel

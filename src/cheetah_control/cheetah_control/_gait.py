@@ -28,10 +28,15 @@ class Gait(Parameters):
     )
     crouch: float = number(0.0, -0.3, 0.5, "The body lowers by this at Froude number 1 [leg lengths]")
     step_height: float = number(0.18, 0.02, 0.7, "On smooth ground [leg lengths]")
-    capture_gain: list[float] = numbers([0.6, 0.6], 0, 3, "Share of the capture point step: forward, sideways")
+    capture_gain: list[float] = numbers(
+        [0.6, 0.6], 0, 3, "Share of the capture point step: forward, sideways"
+    )
     level_weight: list[float] = numbers([1.0, 1.0], 0.001, 100, "Scales the pull on roll and on pitch")
     max_speed: list[float] = numbers(
-        [1.0, 1.0, 0.5, 2.0], 0, 20, "Commands are limited to: forward, backward, sideways [m/s], turn [rad/s]"
+        [1.0, 1.0, 0.5, 2.0],
+        0,
+        20,
+        "Commands are limited to: forward, backward, sideways [m/s], turn [rad/s]",
     )
 
 

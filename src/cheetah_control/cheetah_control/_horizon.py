@@ -88,7 +88,7 @@ def read_state(
 
 @kernel
 def _leg_state(plan: GaitPlan, leg: int, time: float) -> tuple[bool, float, float]:
-    """At `time` from now: whether the foot is down, when it landed (-1: it is down now), and the next change."""
+    """At `time` from now: is the foot down, when did it land (-1: before now), and when is its next change."""
     down, landed, change = plan.stance[leg] > 0, -1.0, plan.time_left[leg]
     if plan.late[leg]:
         if time < min(_LATE_DELAY, change):
@@ -123,7 +123,9 @@ def _foot(horizon: Horizon, estimate: Estimate, plan: GaitPlan, leg: int, landed
 
 
 @kernel
-def lay_out(horizon: Horizon, model: Model, parameters: MpcParameters, estimate: Estimate, plan: GaitPlan) -> None:
+def lay_out(
+    horizon: Horizon, model: Model, parameters: MpcParameters, estimate: Estimate, plan: GaitPlan
+) -> None:
     nominal = parameters.segment_time * plan.period
     slope = ground_slope(estimate)
     offset = vec(horizon.com) - vec(estimate.position)
@@ -144,7 +146,10 @@ def lay_out(horizon: Horizon, model: Model, parameters: MpcParameters, estimate:
             horizon.touching[k, leg] = down
             horizon.forces += down
             if down:
-                put(horizon.arm[k, leg], _foot(horizon, estimate, plan, leg, landed) - UP * model.foot_radius - com)
+                put(
+                    horizon.arm[k, leg],
+                    _foot(horizon, estimate, plan, leg, landed) - UP * model.foot_radius - com,
+                )
         horizon.duration[k] = duration
         put_mat(horizon.heading[k], about_z(yaw))
         put_mat(horizon.ground[k], pyramid_frame(estimate, yaw, parameters.cone_tilt))

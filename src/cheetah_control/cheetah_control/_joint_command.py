@@ -5,7 +5,7 @@ import math
 from cheetah_common._kernel import kernel
 from cheetah_common._signals import JointCommand, LegCommand, Sample
 from cheetah_common._vectors import clip, put, times, transpose, vec
-from cheetah_control._parameters import SupervisorParameters
+from cheetah_control._supervisor_parameters import SupervisorParameters
 from cheetah_description._kinematics import leg_kinematics
 from cheetah_description._model import Model
 
@@ -50,13 +50,17 @@ def _add_foot_terms(out: JointCommand, model: Model, command: LegCommand, sample
 
 
 @kernel
-def resolve(out: JointCommand, model: Model, parameters: SupervisorParameters, command: LegCommand, sample: Sample) -> bool:
+def resolve(
+    out: JointCommand, model: Model, parameters: SupervisorParameters, command: LegCommand, sample: Sample
+) -> bool:
     """Fill `out` within the torque, speed and joint limits. Returns False if `command` is not finite."""
     out.time = sample.time
     for leg in range(4):
         _add_foot_terms(out, model, command, sample, leg)
     for joint in range(12):
-        if not math.isfinite(out.tau[joint] + command.q[joint] + command.qd[joint] + command.kp[joint] + command.kd[joint]):
+        if not math.isfinite(
+            out.tau[joint] + command.q[joint] + command.qd[joint] + command.kp[joint] + command.kd[joint]
+        ):
             return False
         q, qd, speed = sample.q[joint], sample.qd[joint], model.max_speed[joint]
         low, high = model.lower[joint] + parameters.limit_margin, model.upper[joint] - parameters.limit_margin

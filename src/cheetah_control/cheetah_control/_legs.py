@@ -70,7 +70,11 @@ def update_stance(
     if contacts.touching[leg]:
         legs.floor[leg] = foot.z
         plan.late[leg] = False
-    elif parameters.events and not plan.late[leg] and foot.z < legs.floor[leg] - parameters.late_depth * model.leg_length:
+    elif (
+        parameters.events
+        and not plan.late[leg]
+        and foot.z < legs.floor[leg] - parameters.late_depth * model.leg_length
+    ):
         plan.late[leg] = True
         pin_target(plan, leg, foot, UP * -parameters.search_speed)
     plan.stance[leg] = not plan.late[leg]
@@ -83,12 +87,20 @@ def update_stance(
 
 @kernel
 def _react_to_stub(
-    legs: Legs, phases: Phases, plan: GaitPlan, model: Model, parameters: SchedulerParameters, estimate: Estimate, leg: int
+    legs: Legs,
+    phases: Phases,
+    plan: GaitPlan,
+    model: Model,
+    parameters: SchedulerParameters,
+    estimate: Estimate,
+    leg: int,
 ) -> None:
     foot, force = vec(estimate.foot_position[leg]), level(vec(estimate.foot_force[leg]))
     travel = level(vec(plan.foothold[leg]) - vec(legs.liftoff[leg]))
     direction = travel / max(norm(travel), 0.1 * model.leg_length)
-    blocked = dot(vec(estimate.foot_velocity[leg]), direction) < 0.5 * dot(vec(plan.foot_velocity[leg]), direction)
+    blocked = dot(vec(estimate.foot_velocity[leg]), direction) < 0.5 * dot(
+        vec(plan.foot_velocity[leg]), direction
+    )
     if not blocked or -dot(force, direction) < parameters.stub_force * model.mass * GRAVITY:
         return
     legs.stub_roughness = 0.25
@@ -127,7 +139,15 @@ def update_swing(
         if legs.stubbed[leg]:
             apex = max(apex, legs.obstacle[leg, 2])
         hip = ground_height_at(estimate, goal) + estimate.position[2] - estimate.ground_height
-        steer(plan, leg, 2, min(apex, max(hip - parameters.reach[0] * model.leg_length, goal.z)), 0.0, rise_left, dt)
+        steer(
+            plan,
+            leg,
+            2,
+            min(apex, max(hip - parameters.reach[0] * model.leg_length, goal.z)),
+            0.0,
+            rise_left,
+            dt,
+        )
     else:
         steer(plan, leg, 2, goal.z, -parameters.touchdown_speed, time_left, dt)
     for axis in range(2):

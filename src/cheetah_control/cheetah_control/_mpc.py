@@ -1,7 +1,7 @@
 """The `mpc` stage: convex model-predictive control of the ground forces (Di Carlo 2020, chapter 4)."""
 
 import functools
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from cheetah_description._model import Model
 
 class Planner(Protocol):
     """Plans ground forces. `solve` may be slow, so a node runs it beside the control loop."""
+
+    def configure(self, parameters: Any) -> None:
+        """Take new parameters, even during a solve."""
 
     def is_due(self, estimate: Estimate, plan: GaitPlan) -> bool:
         """Whether a solve should start now. It assumes that one then does."""
@@ -47,7 +50,12 @@ def is_due(last: LastSolve, interval: float, plan: GaitPlan) -> bool:
 
 @kernel
 def _prepare(
-    horizon: Horizon, dynamics: Dynamics, model: Model, parameters: MpcParameters, estimate: Estimate, plan: GaitPlan
+    horizon: Horizon,
+    dynamics: Dynamics,
+    model: Model,
+    parameters: MpcParameters,
+    estimate: Estimate,
+    plan: GaitPlan,
 ) -> int:
     read_state(horizon, dynamics, model, parameters.leg_momentum, estimate, plan)
     lay_out(horizon, model, parameters, estimate, plan)

@@ -79,7 +79,9 @@ def advance_leg(phases: Phases, gait: Gait, leg: int, stepping: bool, gain: floa
         return False
     hurry = 0.0 if held else clip(gain * _lag(phases, gait, leg), -_MAX_HURRY, _MAX_HURRY)
     pace = leg_frequency(gait, leg) * (1.0 + hurry)
-    now, then = (phases.swing_time, phases.stance_time) if swinging else (phases.stance_time, phases.swing_time)
+    now, then = (
+        (phases.swing_time, phases.stance_time) if swinging else (phases.stance_time, phases.swing_time)
+    )
     progress = phases.progress[leg] + dt * pace / now
     if held and swinging and phases.progress[leg] <= HELD_PROGRESS:
         progress = min(progress, HELD_PROGRESS)

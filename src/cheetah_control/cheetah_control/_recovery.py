@@ -7,7 +7,7 @@ import numpy as np
 
 from cheetah_common._record import Array
 from cheetah_common._signals import Estimate, LegCommand
-from cheetah_control._parameters import SupervisorParameters
+from cheetah_control._supervisor_parameters import SupervisorParameters
 from cheetah_description._robot import Robot
 
 _UPRIGHT = math.cos(0.7)

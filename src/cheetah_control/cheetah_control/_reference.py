@@ -7,7 +7,20 @@ from cheetah_common._kernel import kernel
 from cheetah_common._record import Record, Vector3
 from cheetah_common._rotations import about_z, from_quaternion, to_rpy, wrap
 from cheetah_common._signals import Estimate, GaitPlan, Target
-from cheetah_common._vectors import GRAVITY, UP, ZERO, Vec3, clip, clip_norm, dot, level, norm, put, transpose, vec
+from cheetah_common._vectors import (
+    GRAVITY,
+    UP,
+    ZERO,
+    Vec3,
+    clip,
+    clip_norm,
+    dot,
+    level,
+    norm,
+    put,
+    transpose,
+    vec,
+)
 from cheetah_control._gait import Gait
 from cheetah_control._parameters import SchedulerParameters
 from cheetah_description._model import Model
@@ -78,7 +91,9 @@ def advance_motion(
     measured = vec(reference.measured_velocity)
     blend = min(1.0, dt / parameters.velocity_time)
     measured += (transpose(to_odom) @ level(vec(estimate.velocity)) - measured) * blend
-    acceleration = clip_norm((level(command) - vec(reference.velocity)) / _APPROACH_TIME, parameters.max_acceleration)
+    acceleration = clip_norm(
+        (level(command) - vec(reference.velocity)) / _APPROACH_TIME, parameters.max_acceleration
+    )
     velocity = vec(reference.velocity) + acceleration * dt
     velocity = measured + clip_norm(velocity - measured, parameters.max_velocity_error)
     put(reference.measured_velocity, measured)

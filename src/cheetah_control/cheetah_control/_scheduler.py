@@ -16,8 +16,8 @@ from cheetah_control._legs import (
     Legs,
     begin_stance,
     begin_swing,
-    pin_target,
     is_overstretched,
+    pin_target,
     roughness_share,
     update_stance,
     update_swing,
@@ -91,7 +91,9 @@ def _decide_stepping(
         planted = planted and not phases.swinging[leg]
     if stepping and not activity.stepping and planted:
         # The foot that the body moves toward is the one that must get out there first.
-        front_left_first = dot(velocity, vec(model.standing_foot[1])) > dot(velocity, vec(model.standing_foot[0]))
+        front_left_first = dot(velocity, vec(model.standing_foot[1])) > dot(
+            velocity, vec(model.standing_foot[0])
+        )
         start_stepping(phases, gait, 1 if front_left_first else 0)
     elif stepping and not activity.stepping:
         align_cycle(phases, gait)
@@ -174,7 +176,11 @@ def _walk(
             pace = 1.0 - parameters.event_slowdown * _leisure(model, parameters, reference)
     phases.cycle += pace * dt / (phases.stance_time + phases.swing_time)
     for leg in range(4):
-        if activity.stepping and not phases.swinging[leg] and is_overstretched(phases, plan, model, estimate, leg):
+        if (
+            activity.stepping
+            and not phases.swinging[leg]
+            and is_overstretched(phases, plan, model, estimate, leg)
+        ):
             phases.progress[leg] = 1.0
         if advance_leg(phases, gait, leg, activity.stepping, parameters.phase_gain, pace * dt):
             if phases.swinging[leg]:
@@ -187,7 +193,14 @@ def _walk(
         time_left = phases.time_left[leg] + (stance_time if legs.early[leg] else 0.0)
         landing = min(time_left + (0.0 if in_air else swing_time), 2.0 * gait.period)
         foothold = plan_foothold(
-            model, parameters, gait, reference, estimate, leg, landing, phases.stance_time / leg_frequency(gait, leg)
+            model,
+            parameters,
+            gait,
+            reference,
+            estimate,
+            leg,
+            landing,
+            phases.stance_time / leg_frequency(gait, leg),
         )
         put(plan.foothold[leg], foothold)
 
@@ -231,25 +244,44 @@ def _schedule(
         start_reference(reference, estimate)
         _start(plan, activity, phases, legs, estimate)
 
-    advance_motion(reference, plan, model, parameters, estimate, limited_command(target, gait, parameters, speed_cap), dt)
+    advance_motion(
+        reference, plan, model, parameters, estimate, limited_command(target, gait, parameters, speed_cap), dt
+    )
     legs.stub_roughness *= 1.0 - dt / _STUB_MEMORY
     leisure = _leisure(model, parameters, reference)
     rough = roughness_share(legs, model, parameters, estimate) * (0.3 + 0.7 * leisure)
-    step_height = (gait.step_height + rough * max(parameters.max_step_height - gait.step_height, 0.0)) * model.leg_length
+    step_height = (
+        gait.step_height + rough * max(parameters.max_step_height - gait.step_height, 0.0)
+    ) * model.leg_length
     advance_posture(reference, plan, model, parameters, gait, estimate, target, rough, dt)
     blend = 1.0 if starting else min(1.0, dt / _TIMING_TIME)
     _adapt_timing(phases, model, gait, reference, 1.0 + rough * leisure * parameters.rough_slowdown, blend)
     plan.period = phases.stance_time + phases.swing_time
     plan.level_weight[0], plan.level_weight[1] = gait.level_weight[0], gait.level_weight[1]
 
-    if activity.falling or (estimate.airborne_time > _FLIGHT_TIME and estimate.velocity[2] < -parameters.falling_speed):
+    if activity.falling or (
+        estimate.airborne_time > _FLIGHT_TIME and estimate.velocity[2] < -parameters.falling_speed
+    ):
         _fall(activity, phases, legs, plan, model, parameters, gait, reference, estimate, contacts, dt)
         for leg in range(4):
             plan.time_left[leg] = FOREVER
             put(plan.foothold[leg], vec(plan.foot_position[leg]))
     else:
         _decide_stepping(activity, phases, plan, model, parameters, gait, reference, target, dt)
-        _walk(activity, phases, legs, plan, model, parameters, gait, reference, estimate, contacts, step_height, dt)
+        _walk(
+            activity,
+            phases,
+            legs,
+            plan,
+            model,
+            parameters,
+            gait,
+            reference,
+            estimate,
+            contacts,
+            step_height,
+            dt,
+        )
     plan.stepping = activity.stepping or activity.falling
     for leg in range(4):
         plan.progress[leg] = 0.0 if legs.early[leg] else phases.progress[leg]
@@ -258,17 +290,26 @@ def _schedule(
 
 class GaitScheduler:
     def __init__(
-        self, model: Model, parameters: SchedulerParameters, gaits: Mapping[str, Gait], speed_cap: float = math.inf
+        self,
+        model: Model,
+        parameters: SchedulerParameters,
+        gaits: Mapping[str, Gait],
+        speed_cap: float = math.inf,
     ) -> None:
         self._model, self._speed_cap = model, speed_cap
-        self._gaits = {name: pack(gait) for name, gait in gaits.items()}
         self.gait = ""
+        self.define(gaits)
         self.reset()
         self.configure(parameters)
 
     def configure(self, parameters: SchedulerParameters) -> None:
         self.select(parameters.gait)
         self._parameters = pack(parameters)
+
+    def define(self, gaits: Mapping[str, Gait]) -> None:
+        self._gaits = {name: pack(gait) for name, gait in gaits.items()}
+        if self.gait:
+            self._gait: Gait = self._gaits[self.gait]
 
     def reset(self) -> None:
         self.plan, self._phases = GaitPlan(), Phases(stance_time=1.0, swing_time=1.0)

@@ -8,28 +8,30 @@ from cheetah_common._interface import Command
 from cheetah_common._kernel import kernel
 from cheetah_common._parameters import pack
 from cheetah_common._signals import Estimate, ForcePlan, GaitPlan, JointCommand, LegCommand, Sample, Target
-from cheetah_control._joint_command import resolve
-from cheetah_control._parameters import SupervisorParameters
+from cheetah_control._joint_command import SAMPLE_FIELDS, find_bad_field, resolve
 from cheetah_control._recovery import Recovery
-from cheetah_description._model import Model
+from cheetah_control._supervisor_parameters import SupervisorParameters
 from cheetah_description._robot import Robot
 
 MODES = ("passive", "stand", "locomotion")
 RECOVERY = "recovery"  # never asked for: the mode while it rights itself and stands up
 _COLLAPSED_TIME = 0.7  # [s] with the body on the ground, or with no foot on it, that count as a fall
-_HEALTHY, _FALLEN, _NOT_FINITE, _STALE_PLAN = range(4)
+_HEALTHY, _FALLEN, _STALE_PLAN = range(3)
 
 logger = logging.getLogger("cheetah")
 
 
 @kernel
-def _check(model: Model, parameters: SupervisorParameters, estimate: Estimate, forces: ForcePlan, since: float) -> int:
+def _check(parameters: SupervisorParameters, estimate: Estimate, forces: ForcePlan, since: float) -> int:
     """`since` is the time at which the controllers took over."""
-    if not math.isfinite(estimate.position[0] + estimate.position[2] + estimate.velocity[0] + estimate.quaternion[3]):
-        return _NOT_FINITE
-    if 1.0 - 2.0 * (estimate.quaternion[0] ** 2 + estimate.quaternion[1] ** 2) < math.cos(parameters.fall_tilt):
+    if 1.0 - 2.0 * (estimate.quaternion[0] ** 2 + estimate.quaternion[1] ** 2) < math.cos(
+        parameters.fall_tilt
+    ):
         return _FALLEN
-    if min(estimate.airborne_time, estimate.time - since) > _COLLAPSED_TIME and abs(estimate.velocity[2]) < 0.5:
+    if (
+        min(estimate.airborne_time, estimate.time - since) > _COLLAPSED_TIME
+        and abs(estimate.velocity[2]) < 0.5
+    ):
         return _FALLEN
     if estimate.time - max(forces.start if forces.segments else since, since) > parameters.plan_timeout:
         return _STALE_PLAN
@@ -70,7 +72,7 @@ class Supervisor:
         self.target, self.mode = Target(), "passive"
         self.fault = "emergency stop" if self.stopped else ""
         self._recovery: Recovery | None = None
-        self._since = 0.0
+        self._since, self._time, self._rejected = 0.0, -math.inf, 0
         self._command_was_bad = False
 
     def fail(self, cause: str) -> None:
@@ -95,13 +97,47 @@ class Supervisor:
         time = time if math.isfinite(time) else 0.0
         return JointCommand(time=time, q=self._model.standing_pose, kd=self.parameters.damping)
 
+    def reject(self, cause: str) -> JointCommand:
+        """Answer an unusable sample with damping. A run of them is a fault."""
+        self._rejected += 1
+        if self._rejected == 1:
+            logger.warning("Sensor sample dropped: %s", cause)
+        if self._rejected * self._model.period > self.parameters.watchdog:
+            self.fail(f"sensors: {cause}")
+        return self.damping(self._time)
+
+    def screen(self, sample: Sample) -> JointCommand | None:
+        """None if the stages may see `sample`; else the answer to it."""
+        time = sample.time
+        gap = time - self._time
+        if math.isfinite(time):
+            self._time = time
+        if bad := find_bad_field(sample):
+            return self.reject(f"{SAMPLE_FIELDS[bad]} is not finite, or out of all range")
+        if gap <= 0:
+            return self.reject("time does not advance")
+        if gap > self.parameters.sensor_timeout and self.mode != "passive":
+            self.fail(f"sensors: silent for {gap:.3g} s")
+        self._rejected = 0
+        return None
+
     def step(
-        self, sample: Sample, estimate: Estimate, plan: GaitPlan, forces: ForcePlan, legs: LegCommand, command: Command
+        self,
+        sample: Sample,
+        estimate: Estimate,
+        plan: GaitPlan,
+        forces: ForcePlan,
+        legs: LegCommand,
+        command: Command,
     ) -> JointCommand:
         """A new joint command. It also sets `target` for the next tick."""
         if command.mode == "passive":
             self.mode, self._recovery = "passive", None
-        chosen = None if self.fault or command.mode == "passive" else self._choose(estimate, plan, forces, legs, command)
+        chosen = (
+            None
+            if self.fault or command.mode == "passive"
+            else self._choose(estimate, plan, forces, legs, command)
+        )
         self._aim(sample.time, command)
         out = JointCommand()
         if chosen is not None:
@@ -120,12 +156,10 @@ class Supervisor:
                 return scripted
             self.mode, self._recovery, self._since = "stand", None, estimate.time
 
-        health = _check(self._model, self._packed, estimate, forces, self._since)
+        health = _check(self._packed, estimate, forces, self._since)
         if health == _FALLEN:
             logger.warning("The robot has fallen, and will get up")
             self.mode, self._recovery = RECOVERY, Recovery(self._robot, self.parameters)
-        elif health == _NOT_FINITE:
-            self.fail("state_estimator: the estimate is not finite")
         elif health == _STALE_PLAN:
             self.fail(f"mpc: no new force plan for {self.parameters.plan_timeout:g} s")
         elif not legs.active:  # The controllers answer a tick after they are woken.

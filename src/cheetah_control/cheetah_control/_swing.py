@@ -26,7 +26,9 @@ def bezier_step(
 
 
 @kernel
-def steer(plan: GaitPlan, leg: int, axis: int, goal: float, goal_velocity: float, time_left: float, dt: float) -> None:
+def steer(
+    plan: GaitPlan, leg: int, axis: int, goal: float, goal_velocity: float, time_left: float, dt: float
+) -> None:
     """Advance one coordinate of a foot's target."""
     position, velocity = plan.foot_position[leg, axis], plan.foot_velocity[leg, axis]
     if time_left < _SHORTEST:
@@ -41,4 +43,6 @@ def steer(plan: GaitPlan, leg: int, axis: int, goal: float, goal_velocity: float
 def follow(plan: GaitPlan, leg: int, goal: Vec3, goal_velocity: Vec3, time_left: float, dt: float) -> None:
     """Chase a goal that moves steadily."""
     for axis in range(3):
-        steer(plan, leg, axis, goal[axis] + goal_velocity[axis] * time_left, goal_velocity[axis], time_left, dt)
+        steer(
+            plan, leg, axis, goal[axis] + goal_velocity[axis] * time_left, goal_velocity[axis], time_left, dt
+        )

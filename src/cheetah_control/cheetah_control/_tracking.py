@@ -58,14 +58,18 @@ def _planned_force(forces: ForcePlan, plan: GaitPlan, weight: float, leg: int) -
 
 
 @kernel
-def _set_swing_goal(tracking: Tracking, model: Model, estimate: Estimate, plan: GaitPlan, leg: int, hip: Vec3) -> None:
+def _set_swing_goal(
+    tracking: Tracking, model: Model, estimate: Estimate, plan: GaitPlan, leg: int, hip: Vec3
+) -> None:
     """The swing target, drawn into the leg's workspace."""
     offset = vec(plan.foot_position[leg]) - vec(tracking.position) - hip
     length = max(norm(offset), 1e-6)
     allowed = clip(length, _REACH[0] * model.leg_length, _REACH[1] * model.leg_length)
     outward = offset / length
     foot = hip + outward * allowed
-    velocity = vec(plan.foot_velocity[leg]) - vec(estimate.velocity) - cross(vec(estimate.angular_velocity), foot)
+    velocity = (
+        vec(plan.foot_velocity[leg]) - vec(estimate.velocity) - cross(vec(estimate.angular_velocity), foot)
+    )
     acceleration = vec(plan.foot_acceleration[leg])
     if allowed != length:
         velocity -= outward * dot(velocity, outward)
@@ -77,7 +81,12 @@ def _set_swing_goal(tracking: Tracking, model: Model, estimate: Estimate, plan: 
 
 @kernel
 def look_ahead(
-    tracking: Tracking, dynamics: Dynamics, model: Model, estimate: Estimate, plan: GaitPlan, forces: ForcePlan
+    tracking: Tracking,
+    dynamics: Dynamics,
+    model: Model,
+    estimate: Estimate,
+    plan: GaitPlan,
+    forces: ForcePlan,
 ) -> None:
     """At 30 rad/s a joint turns 0.1 rad before a command acts, so the state is carried forward to then."""
     lead, spin = model.latency + 0.5 * model.period, vec(estimate.angular_velocity)
@@ -90,11 +99,17 @@ def look_ahead(
     compute_dynamics(dynamics, model, rotation, spin, tracking.q, estimate.qd)
 
     for leg in range(4):
-        put_mat(tracking.inverse_jacobian[leg], damped_inverse(mat(dynamics.jacobian[leg]), 0.03 * model.leg_length))
+        put_mat(
+            tracking.inverse_jacobian[leg],
+            damped_inverse(mat(dynamics.jacobian[leg]), 0.03 * model.leg_length),
+        )
         if plan.stance[leg]:
             foot = vec(dynamics.foot_position[leg])
             rolling = cross(vec(dynamics.foot_spin[leg]), UP * model.foot_radius)
-            put(tracking.force[leg], _planned_force(forces, plan, (model.mass + estimate.payload) * GRAVITY, leg))
+            put(
+                tracking.force[leg],
+                _planned_force(forces, plan, (model.mass + estimate.payload) * GRAVITY, leg),
+            )
             put(tracking.foot[leg], foot)
             put(tracking.foot_velocity[leg], rolling - vec(estimate.velocity) - cross(spin, foot))
             put(tracking.foot_acceleration[leg], ZERO)

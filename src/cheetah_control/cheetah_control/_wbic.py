@@ -61,7 +61,12 @@ class Wbic(Record):
 
 @kernel
 def _set_tasks(
-    wbic: Wbic, tracking: Tracking, dynamics: Dynamics, parameters: WbicParameters, estimate: Estimate, plan: GaitPlan
+    wbic: Wbic,
+    tracking: Tracking,
+    dynamics: Dynamics,
+    parameters: WbicParameters,
+    estimate: Estimate,
+    plan: GaitPlan,
 ) -> None:
     """Commanded accelerations (eq. 22)."""
     spin = vec(estimate.angular_velocity)

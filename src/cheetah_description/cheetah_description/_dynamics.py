@@ -71,7 +71,7 @@ def _add_rigid_body(out: Dynamics, mass: float, com: Vec3, inertia: Mat3, force:
 
 @kernel
 def _add_momentum(out: Dynamics, leg: int, joint: int, last: int, linear: Vec3, angular: Vec3) -> None:
-    """Add the momentum (about the origin) that a unit rate of `joint` gives, as joints up to `last` feel it."""
+    """Add the momentum about the origin from a unit rate of `joint`, as joints up to `last` feel it."""
     row = out.mass_matrix[6 + 3 * leg + joint]
     put(row, vec(row) + angular)
     put(row, vec(row, 3) + linear, 3)
@@ -141,7 +141,9 @@ def compute_dynamics(out: Dynamics, model: Model, rotation: Mat3, spin: Vec3, q:
 
     com, inertia = rotation @ vec(model.body_com), _rotated(model.body_inertia, rotation)
     force = (_carried(spin, ZERO, com) + UP * GRAVITY) * model.body_mass
-    _add_rigid_body(out, model.body_mass, com, inertia, force, cross(spin, inertia @ spin) + cross(com, force))
+    _add_rigid_body(
+        out, model.body_mass, com, inertia, force, cross(spin, inertia @ spin) + cross(com, force)
+    )
     for leg in range(4):
         _add_leg(out, model, leg, rotation, spin, q, qd)
 

@@ -81,7 +81,10 @@ def load_robot(parameters: RobotParameters) -> Robot:
     feet = [tree.getFrameId(name, pin.BODY) for name in parameters.feet]
     joints = [joint for foot in feet for joint in _leg_joints(tree, foot, path)]
     rotors = {
-        tree.getJointId(mimic.get("joint")): (tree.getJointId(j.get("name")), float(mimic.get("multiplier", 1)))
+        tree.getJointId(mimic.get("joint")): (
+            tree.getJointId(j.get("name")),
+            float(mimic.get("multiplier", 1)),
+        )
         for j in xml.findall("joint")
         for mimic in j.findall("mimic")
     }
@@ -95,7 +98,11 @@ def load_robot(parameters: RobotParameters) -> Robot:
         upper=tree.upperPositionLimit[angles],
         max_torque=tree.upperEffortLimit[rates],
         max_speed=parameters.battery_volts / (2 * parameters.motor_kt * gears),
-        stall_torque=gears * 1.5 * parameters.motor_kt * parameters.battery_volts / parameters.motor_resistance,
+        stall_torque=gears
+        * 1.5
+        * parameters.motor_kt
+        * parameters.battery_volts
+        / parameters.motor_resistance,
         damping=tree.damping[rates],
         friction=tree.upperDryFrictionLimit[rates],
         period=parameters.control_period,
@@ -108,5 +115,11 @@ def load_robot(parameters: RobotParameters) -> Robot:
     base_link = next(frame.name for frame in tree.frames if frame.type == pin.BODY)
     names = tuple(tree.names[joint] for joint in joints)
     return Robot(
-        parameters.name, urdf, base_link, names, tuple(parameters.feet), model, np.array(parameters.resting_pose)
+        parameters.name,
+        urdf,
+        base_link,
+        names,
+        tuple(parameters.feet),
+        model,
+        np.array(parameters.resting_pose),
     )

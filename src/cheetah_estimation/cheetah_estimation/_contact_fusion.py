@@ -2,11 +2,11 @@
 
 import math
 
+from cheetah_common._ground_plane import ground_height_at
 from cheetah_common._kernel import kernel
 from cheetah_common._parameters import pack
 from cheetah_common._signals import Contacts, Estimate, GaitPlan
 from cheetah_common._vectors import GRAVITY, vec
-from cheetah_common._ground_plane import ground_height_at
 from cheetah_description._model import Model
 from cheetah_estimation._parameters import FusionParameters
 
@@ -24,7 +24,9 @@ def phase_probability(stance: bool, progress: float, spread: float) -> float:
 
 
 @kernel
-def _fuse(out: Contacts, model: Model, parameters: FusionParameters, estimate: Estimate, plan: GaitPlan) -> None:
+def _fuse(
+    out: Contacts, model: Model, parameters: FusionParameters, estimate: Estimate, plan: GaitPlan
+) -> None:
     out.time = estimate.time
     for leg in range(4):
         by_phase = 0.5
@@ -40,7 +42,9 @@ def _fuse(out: Contacts, model: Model, parameters: FusionParameters, estimate: E
         # With A = 0 and H = [I; I] (eq. 2.32, 2.38) the Kalman update is this inverse-variance mean.
         phase, height = 1.0 / parameters.phase_variance, 1.0 / parameters.height_variance
         force = 1.0 / parameters.force_variance
-        out.probability[leg] = (phase * by_phase + height * by_height + force * by_force) / (phase + height + force)
+        out.probability[leg] = (phase * by_phase + height * by_height + force * by_force) / (
+            phase + height + force
+        )
         out.touching[leg] = out.probability[leg] > 0.5
 
 

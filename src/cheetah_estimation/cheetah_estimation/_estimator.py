@@ -121,7 +121,8 @@ def _estimate(
     sample: Sample,
     contacts: Contacts,
     applied: JointCommand,
-) -> None:
+) -> bool:
+    """Returns whether the result is finite."""
     first = orientation.age == 0.0
     dt = model.period if first else clip(sample.time - estimate.time, 0.5 * model.period, 10.0 * model.period)
     estimate.time = sample.time
@@ -137,7 +138,9 @@ def _estimate(
     # The accelerometer reads the period's mean, so it belongs to the orientation half a period ago.
     specific_force = product(rotation, exp(gyro * (-0.5 * dt))) @ vec(sample.accel)
     acceleration = specific_force - UP * GRAVITY
-    observe_forces(observer, estimate, model, dynamics, sample, applied, acceleration, parameters.force_cutoff, dt)
+    observe_forces(
+        observer, estimate, model, dynamics, sample, applied, acceleration, parameters.force_cutoff, dt
+    )
 
     before = vec(kalman.state[VELOCITY])
     predict(kalman, acceleration, _process_noise(sample, parameters), parameters.accel_bias_noise, dt)
@@ -160,6 +163,7 @@ def _estimate(
     standing = estimate.position[2] - estimate.ground_height > 0.5 * model.standing_height
     blend = dt / parameters.payload_time if standing and upright and not lying else 0.0
     observe_payload(observer, estimate, model, dynamics, to_rpy(rotation).z, blend)
+    return math.isfinite(norm(vec(estimate.position)) + estimate.ground_height + estimate.payload)
 
 
 @kernel
@@ -190,7 +194,10 @@ class StateEstimator:
     def step(self, sample: Sample, contacts: Contacts, command: JointCommand) -> Estimate:
         """`contacts` and `command` are those of the tick before."""
         self._commands.append(command)
-        _estimate(self.estimate, *self._state, self._model, self._parameters, sample, contacts, self._commands[0])
+        inputs = sample, contacts, self._commands[0]
+        if not _estimate(self.estimate, *self._state, self._model, self._parameters, *inputs):
+            self.reset()
+            raise ArithmeticError("the estimate is not finite")
         return self.estimate
 
     def cheat(self, truth: GroundTruth) -> Estimate:

@@ -20,9 +20,15 @@ def update_friction(
     friction = estimate.friction + (GRIPPY - estimate.friction) * dt / parameters.grip_time
     smooth = estimate.roughness < 0.08 * model.leg_length  # Else a foot may slide off an edge.
     for leg in range(4):
-        force, velocity = to_ground @ vec(estimate.foot_force[leg]), to_ground @ vec(estimate.foot_velocity[leg])
+        force, velocity = (
+            to_ground @ vec(estimate.foot_force[leg]),
+            to_ground @ vec(estimate.foot_velocity[leg]),
+        )
         speed = norm(level(velocity))
-        sliding = speed > parameters.sliding_speed + 0.1 * norm(vec(estimate.velocity)) and abs(velocity.z) < 0.5 * speed
+        sliding = (
+            speed > parameters.sliding_speed + 0.1 * norm(vec(estimate.velocity))
+            and abs(velocity.z) < 0.5 * speed
+        )
         if smooth and contacts.touching[leg] and sliding and force.z > _MIN_LOAD * model.mass * GRAVITY:
             drag = -dot(level(force), velocity) / speed
             if drag > 0.7 * norm(level(force)):

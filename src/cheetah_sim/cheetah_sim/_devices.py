@@ -70,7 +70,9 @@ def read_truth(truth: GroundTruth, position: Array, velocity: Array, joints: np.
 
 
 @kernel
-def sense(sample: Sample, truth: GroundTruth, meter: Accelerometer, plant: PlantParameters, noise: Array) -> None:
+def sense(
+    sample: Sample, truth: GroundTruth, meter: Accelerometer, plant: PlantParameters, noise: Array
+) -> None:
     """Take a sample, and start the accelerometer's next period."""
     sample.time = truth.time
     step = math.tau / 2**plant.encoder_bits

@@ -41,6 +41,9 @@ class Engine(Protocol):
     def read_contacts(self, truth: GroundTruth) -> None:
         """Set `touching`, and `fallen` to whether the body touches anything."""
 
+    def close(self) -> None:
+        """End whatever the engine has started."""
+
 
 @kernel
 def _read_contacts(truth: GroundTruth, pairs: np.ndarray, parts: np.ndarray) -> None:
@@ -64,7 +67,9 @@ class MujocoEngine:
         self.joints = np.array([self.model.joint(name).dofadr[0] - 6 for name in robot.joint_names])
         self._base = self.model.body(robot.base_link).id
         self._shanks = [self.model.joint(name).bodyid[0] for name in robot.joint_names[2::3]]
-        self._parts = np.select([self.model.geom_bodyid == body for body in (0, self._base)], [_GROUND, _BODY], _LIMB)
+        self._parts = np.select(
+            [self.model.geom_bodyid == body for body in (0, self._base)], [_GROUND, _BODY], _LIMB
+        )
         self._parts[[self.model.geom(link).id for link in robot.foot_links]] = range(4)
 
     def step(self) -> None:
@@ -97,3 +102,6 @@ class MujocoEngine:
 
     def read_contacts(self, truth: GroundTruth) -> None:
         _read_contacts(truth, self.data.contact.geom, self._parts)
+
+    def close(self) -> None:
+        """MuJoCo starts nothing."""

@@ -1,7 +1,6 @@
 """The standard plant: an engine, with motors, latency and sensors around it."""
 
 from collections import deque
-from collections.abc import Callable
 
 import numpy as np
 import pinocchio as pin
@@ -12,7 +11,8 @@ from cheetah_common._parameters import pack
 from cheetah_common._signals import GroundTruth, JointCommand, Sample
 from cheetah_description._robot import Robot
 from cheetah_sim._devices import NOISE_VALUES, Accelerometer, accumulate, drive, read_truth, sense
-from cheetah_sim._engine import Engine, MujocoEngine
+from cheetah_sim._engine import MujocoEngine
+from cheetah_sim._engines import EngineFactory
 from cheetah_sim._parameters import PlantParameters
 from cheetah_sim._terrain import Terrain, load_terrain
 
@@ -28,7 +28,7 @@ class Plant:
         parameters: PlantParameters | None = None,
         terrain: Terrain | None = None,
         seed: int = 0,
-        engine: Callable[[Robot, Terrain, PlantParameters], Engine] = MujocoEngine,
+        engine: EngineFactory = MujocoEngine,
     ) -> None:
         parameters = parameters or PlantParameters()
         self.robot, self.terrain, self.period = robot, terrain or load_terrain(), robot.model.period
@@ -101,4 +101,6 @@ class Plant:
         self.truth.time = self._steps * self._dt
         self.engine.read_contacts(self.truth)
         read_truth(self.truth, self.engine.position, self.engine.velocity, self.engine.joints)
-        sense(self.sample, self.truth, self._meter, self._parameters, self._random.standard_normal(NOISE_VALUES))
+        sense(
+            self.sample, self.truth, self._meter, self._parameters, self._random.standard_normal(NOISE_VALUES)
+        )

@@ -45,11 +45,15 @@ class Surface(Parameters):
 
 class Plane(Surface):
     height: float = number(0.0, -1000, 1000, "[m]")
-    graphics_size: list[float] = pydantic.Field([40.0, 40.0], alias="graphicsSize", min_length=2, max_length=2)
+    graphics_size: list[float] = pydantic.Field(
+        [40.0, 40.0], alias="graphicsSize", min_length=2, max_length=2
+    )
     checkers: list[float] = numbers([40.0, 40.0], 1, 10_000, "Squares drawn along x and y")
 
     def solids(self) -> Iterator[Solid]:
-        yield Solid("plane", np.array([0, 0, self.height]), np.eye(3), np.array([*self.graphics_size, 0]), self)
+        yield Solid(
+            "plane", np.array([0, 0, self.height]), np.eye(3), np.array([*self.graphics_size, 0]), self
+        )
 
 
 class Placed(Surface):
@@ -170,7 +174,9 @@ def build_terrain(objects: dict[str, Any], source: object = "terrain") -> Terrai
         for solid in validate(KINDS[kind], keys, f"{source}: {name}").solids():
             solids.append(solid)
             if len(solids) > MAX_SOLIDS:
-                raise CheetahError(f"{source}: {name}: takes the terrain past its limit of {MAX_SOLIDS} solids")
+                raise CheetahError(
+                    f"{source}: {name}: takes the terrain past its limit of {MAX_SOLIDS} solids"
+                )
     if not solids:
         raise CheetahError(f"{source}: holds no objects; {choices_hint('', KINDS)}")
     return tuple(solids)

@@ -40,7 +40,9 @@ def hold_metrics(trace: Trace, rig: Rig) -> dict[str, Any]:
         "estimator_rms": float(np.sqrt(np.mean(np.sum((estimated - actual)[:, :2] ** 2, axis=1)))),
         "torque_rms": np.sqrt(np.mean(truth["tau"].reshape(-1, 3) ** 2, axis=0)).tolist(),
         "power": float(power),
-        "cost_of_transport": float(power / (rig.plant.engine.mass * GRAVITY * speed)) if speed > 0.1 else None,
+        "cost_of_transport": float(power / (rig.plant.engine.mass * GRAVITY * speed))
+        if speed > 0.1
+        else None,
         "duty": truth["touching"].mean(axis=0).tolist(),
     }
 

@@ -11,6 +11,7 @@ from cheetah_bringup._lockstep import Lockstep
 from cheetah_common._interface import Command
 from cheetah_common._record import Record
 from cheetah_description._robot import load_robot
+from cheetah_sim._engines import find_engine
 from cheetah_sim._plant import Plant
 from cheetah_sim._terrain import Terrain
 
@@ -23,6 +24,7 @@ class Setup:
     controller: str = "wbic"
     seed: int = 0
     settings: Mapping[str, Any] = field(default_factory=dict)
+    simulator: str = "mujoco"
 
 
 class Trace:
@@ -48,9 +50,11 @@ class Trace:
 class Rig:
     def __init__(self, setup: Setup, terrain: Terrain | None = None, **plant: Any) -> None:
         """`plant` overrides parameters of the simulator."""
-        config = load_config(setup.robot, layers=[("settings", nested(setup.settings)), ("trial", {"simulator": plant})])
+        config = load_config(
+            setup.robot, layers=[("settings", nested(setup.settings)), ("trial", {"simulator": plant})]
+        )
         self.robot = load_robot(config.robot)
-        self.plant = Plant(self.robot, config.simulator, terrain, setup.seed)
+        self.plant = Plant(self.robot, config.simulator, terrain, setup.seed, find_engine(setup.simulator))
         self.lockstep = Lockstep(self.robot, config, setup.controller)
         self.truth, self.command = self.plant.truth, Command("locomotion")
         self.fell = False
@@ -60,12 +64,18 @@ class Rig:
         command = self.lockstep.step(self.plant.sample, self.command)
         if self.trace is not None:
             stages = self.lockstep.stages
-            estimate, contacts, plan = self.lockstep.estimate, stages.contact_fusion.contacts, stages.gait_scheduler.plan
+            estimate, contacts, plan = (
+                self.lockstep.estimate,
+                stages.contact_fusion.contacts,
+                stages.gait_scheduler.plan,
+            )
             self.trace.add(truth=self.truth, estimate=estimate, contacts=contacts, plan=plan, command=command)
         self.plant.step(command)
         self.fell = self.fell or bool(self.truth.fallen)
 
-    def run(self, duration: float, each: Callable[[float], object] | None = None, past_fall: bool = False) -> bool:
+    def run(
+        self, duration: float, each: Callable[[float], object] | None = None, past_fall: bool = False
+    ) -> bool:
         """Run for `duration` [s], or to a fall. Returns whether it is still up.
 
         `each` is called before every tick with the time since this call, and ends the run by returning True.

@@ -26,7 +26,9 @@ class Result:
 
 def _ending(rig: Rig, passed: bool, **metrics: Any) -> Result:
     fault = rig.lockstep.stages.supervisor.fault
-    return Result(bool(passed) and not fault, {"fell": rig.fell, "fault": fault, "time": rig.truth.time, **metrics})
+    return Result(
+        bool(passed) and not fault, {"fell": rig.fell, "fault": fault, "time": rig.truth.time, **metrics}
+    )
 
 
 def _trotting(setup: Setup, gait: str = "trot", objects: dict | None = None, **plant: Any) -> Rig:

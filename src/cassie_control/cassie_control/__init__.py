@@ -1,0 +1,3 @@
+"""Cassie: model, planner and operational-space controller."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""The rclpy nodes. Each wraps one stage and holds no algorithm."""

@@ -1,0 +1,119 @@
+"""A paced run of the plant with its pushes and its score, for the graph and for lockstep alike."""
+
+import math
+import queue
+import threading
+from collections.abc import Callable
+
+from cheetah_bringup._config import Config
+from cheetah_bringup._graph import Options
+from cheetah_bringup._score import Score
+from cheetah_common._errors import CheetahError
+from cheetah_common._signals import JointCommand
+from cheetah_description._robot import Robot
+from cheetah_sim._engines import find_engine
+from cheetah_sim._pacer import Pacer
+from cheetah_sim._plant import Plant
+from cheetah_sim._terrain import load_terrain
+
+MAX_PUSH = 20.0  # [m/s]
+
+
+def check_push(velocity_change: list[float]) -> None:
+    if not math.hypot(*velocity_change) <= MAX_PUSH:
+        raise CheetahError(f"a push should be finite, and at most {MAX_PUSH:g} m/s; got {velocity_change}")
+
+
+def _parse_push(text: str) -> tuple[float, list[float]]:
+    try:
+        when, vx, vy = map(float, text.split(","))
+    except ValueError:
+        when = math.nan
+    if not when >= 0:
+        raise CheetahError(f"--push: should be TIME,VX,VY in s and m/s, such as 5,0,1.5; got '{text}'")
+    check_push([vx, vy])
+    return when, [vx, vy, 0.0]
+
+
+class Simulation:
+    """One thread calls `advance`. Any thread may call the other methods, and read `truth`."""
+
+    def __init__(self, robot: Robot, config: Config, options: Options) -> None:
+        self._pushes = sorted(map(_parse_push, options.push), reverse=True)
+        self.plant = Plant(
+            robot,
+            config.simulator,
+            load_terrain(options.terrain),
+            options.seed,
+            find_engine(options.simulator),
+        )
+        self._lie_down()
+        self.plant.step(JointCommand())  # Loads the kernels before the clock starts.
+        self.truth = self.plant.truth.clone()
+        self.score = Score()
+        self.finished, self.paused = threading.Event(), False
+        self.error: Exception | None = None
+        self._duration, self._pacer = options.duration or math.inf, Pacer(options.speed)
+        self._requests: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._steps_allowed = 0
+
+    @property
+    def speed(self) -> float:
+        return self._pacer.speed
+
+    def _lie_down(self) -> None:
+        self.plant.reset(self.plant.robot.resting_pose)
+
+    def push(self, velocity_change: list[float]) -> None:
+        check_push(velocity_change)
+        self._requests.put(lambda: self.plant.push(velocity_change))
+
+    def reset(self, then: Callable[[], None]) -> None:
+        """Put the robot back at its start, and call `then` before the next sample. Time runs on."""
+
+        def put_back() -> None:
+            self._lie_down()
+            self.score.expect_lying()
+            then()
+
+        self._requests.put(put_back)
+
+    def set_speed(self, speed: float) -> None:
+        self._requests.put(lambda: self._pacer.restart(speed))
+
+    def step_once(self) -> None:
+        """While paused, advance one control period."""
+        self._steps_allowed += 1
+
+    def advance(self, command: JointCommand, counted: bool = True) -> None:
+        """Apply `command`, and return when the next sample is due. Only `counted` ticks are scored."""
+        self.plant.step(command)
+        if counted:
+            self.score.add(self.plant.truth, self.plant.period)
+        elapsed = self.score.elapsed
+        if self._pushes and self._pushes[-1][0] <= elapsed:
+            self.plant.push(self._pushes.pop()[1])
+        while True:
+            while not self._requests.empty():
+                self._requests.get()()
+            self.truth = self.plant.truth.clone()
+            if not self.paused or self._steps_allowed or self.finished.is_set():
+                break
+            self.finished.wait(0.01)
+            self._pacer.restart(self.speed)
+        self._steps_allowed = max(self._steps_allowed - 1, 0) if self.paused else 0
+        self._pacer.wait(self.truth.time)
+        if elapsed >= self._duration - 1e-9:
+            self.finished.set()
+
+    def run(self, tick: Callable[[], None]) -> None:
+        """Call `tick`, which calls `advance`, until the run is finished."""
+        try:
+            while not self.finished.is_set():
+                tick()
+        except Exception as error:
+            self.error = error
+        finally:
+            self.score.close()
+            self.finished.set()
+            self.plant.engine.close()

@@ -1,0 +1,33 @@
+"""Signals as ROS messages. A flat message's CDR encoding is its signal's bytes behind a header."""
+
+import functools
+from typing import Any
+
+import cheetah_msgs.msg
+from rclpy.serialization import deserialize_message, serialize_message
+
+from cheetah_common._record import AnyRecord, Record
+from cheetah_common._signals import Sample
+
+_LITTLE_ENDIAN_CDR = b"\x00\x01\x00\x00"
+
+
+def message_type(signal: type[Record]) -> Any:
+    return getattr(cheetah_msgs.msg, "Sensors" if signal is Sample else signal.__name__)
+
+
+@functools.cache
+def _unpadded_size(signal: type[Record]) -> int:
+    fields: Any = signal.layout.fields
+    return max(offset + kind.itemsize for kind, offset in fields.values())
+
+
+def encode(signal: Record) -> bytes:
+    return _LITTLE_ENDIAN_CDR + signal.tobytes()[: _unpadded_size(type(signal))]
+
+
+def decode(signal: type[AnyRecord], data: bytes) -> AnyRecord:
+    if data[:2] != _LITTLE_ENDIAN_CDR[:2]:
+        data = serialize_message(deserialize_message(data, message_type(signal)))
+    size = signal.layout.itemsize
+    return signal.from_bytes(data[4 : 4 + size].ljust(size, b"\0"))

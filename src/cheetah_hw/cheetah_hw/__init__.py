@@ -1,0 +1,3 @@
+"""Bring-up tools for the robots' hardware."""
+
+__all__: list[str] = []

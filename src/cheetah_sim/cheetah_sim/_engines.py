@@ -1,0 +1,18 @@
+"""The physics engines, by name."""
+
+from collections.abc import Callable
+
+from cheetah_common._errors import UnknownNameError
+from cheetah_description._robot import Robot
+from cheetah_sim._engine import Engine, MujocoEngine
+from cheetah_sim._parameters import PlantParameters
+from cheetah_sim._terrain import Terrain
+
+EngineFactory = Callable[[Robot, Terrain, PlantParameters], Engine]
+ENGINES: dict[str, EngineFactory] = {"mujoco": MujocoEngine}
+
+
+def find_engine(name: str) -> EngineFactory:
+    if name not in ENGINES:
+        raise UnknownNameError("simulator", name, ENGINES)
+    return ENGINES[name]

@@ -1,0 +1,1 @@
+"""One module for each subcommand; its docstring is the help text."""

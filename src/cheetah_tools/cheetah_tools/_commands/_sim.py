@@ -1,0 +1,133 @@
+"""Simulate a robot: it stands up and walks. `cmd_vel` overrides the velocity flags."""
+
+import contextlib
+import math
+from typing import Annotated, Any
+
+import typer
+from rich.live import Live
+
+from cheetah_bringup._graph import Options, missing_ros
+from cheetah_bringup._process import stop_on_signals
+from cheetah_tools._output import (
+    Assignments,
+    ConfigFiles,
+    ControllerName,
+    Json,
+    RobotName,
+    notes,
+    only_results_on_stdout,
+    print_json,
+    results,
+)
+from cheetah_tools._session import GraphSession, LockstepSession, Session
+
+_FRAME_TIME = 1 / 30  # [s]
+
+
+def _status_line(session: Session) -> str:
+    truth, supervisor = session.simulation.truth, session.supervisor
+    state = f"fault: {supervisor.fault}" if supervisor.fault else supervisor.mode
+    speed = math.hypot(*truth.velocity[:2])
+    turn = truth.angular_velocity[2]
+    return f"{session.simulation.score.elapsed:8.1f} s  {speed:4.2f} m/s  {turn:+5.2f} rad/s  {state}"
+
+
+def _watch(session: Session, viewer: Any) -> None:
+    """Until the run ends, keep the status line and the page fresh. Without a terminal, a line a second."""
+    simulation, shown = session.simulation, 0
+    with Live(console=notes, auto_refresh=False, transient=True) as live:
+        while not simulation.finished.wait(_FRAME_TIME if viewer else 0.2):
+            if viewer:
+                viewer.show(simulation.truth, _status_line(session))
+            if notes.is_terminal:
+                live.update(_status_line(session), refresh=True)
+            elif shown != (shown := int(simulation.score.elapsed)):
+                notes.print(_status_line(session))
+
+
+def command(
+    robot: RobotName = "mini_cheetah",
+    controller: ControllerName = "wbic",
+    gait: Annotated[
+        str, typer.Option(help="trot (the default), bound, gallop, ... or one of your own.")
+    ] = "",
+    mode: Annotated[str, typer.Option(help="The mode to enter.")] = "locomotion",
+    vx: Annotated[float, typer.Option(help="Forward speed, m/s.")] = 0.0,
+    vy: Annotated[float, typer.Option(help="Leftward speed, m/s.")] = 0.0,
+    yaw_rate: Annotated[float, typer.Option(help="Turn to the left, rad/s.")] = 0.0,
+    duration: Annotated[float, typer.Option(help="Simulated seconds; 0 runs until Ctrl-C.")] = 0.0,
+    speed: Annotated[
+        float, typer.Option(help="Simulated over wall time; 0 is as fast as possible.", max=1000)
+    ] = 1.0,
+    seed: Annotated[int, typer.Option(help="Of the sensor noise.")] = 0,
+    simulator: Annotated[str, typer.Option(help="The physics engine.")] = "mujoco",
+    terrain: Annotated[
+        str, typer.Option(help="flat, stairs, slope, rubble, hills, ice, springy, or a file.")
+    ] = "flat",
+    push: Annotated[
+        list[str] | None, typer.Option(help="TIME,VX,VY: a push worth that change of velocity.")
+    ] = None,
+    payload: Annotated[float, typer.Option(help="Mass that the controller is not told of, kg.")] = 0.0,
+    config: ConfigFiles = None,
+    assignments: Assignments = None,
+    namespace: Annotated[str, typer.Option(help="ROS namespace of the nodes.")] = "",
+    headless: Annotated[bool, typer.Option("--headless", help="Serve no page.")] = False,
+    port: Annotated[int, typer.Option(help="Of the page, on loopback.", min=0, max=65535)] = 8080,
+    no_ros: Annotated[
+        bool, typer.Option("--no-ros", help="Run the stages in lockstep, without ROS 2.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    options = Options(
+        robot=robot,
+        controller=controller,
+        config=tuple(config or ()),
+        set=tuple(assignments or ()),
+        mode=mode,
+        gait=gait,
+        vx=vx,
+        vy=vy,
+        yaw_rate=yaw_rate,
+        simulator=simulator,
+        terrain=terrain,
+        payload=payload,
+        push=tuple(push or ()),
+        seed=seed,
+        speed=speed,
+        duration=duration,
+    )
+    settings = options.load()
+    if not no_ros and (reason := missing_ros()):
+        notes.print(f"{reason}. Running in lockstep.")
+        no_ros = True
+    with only_results_on_stdout(), contextlib.ExitStack() as running:
+        notes.print("Starting. The first run compiles the kernels, which takes about a minute.")
+        session: Session = (
+            LockstepSession(options, settings) if no_ros else GraphSession(options, settings, namespace)
+        )
+        viewer = None
+        if not headless:
+            from cheetah_tools._viewer import Viewer
+
+            viewer = running.enter_context(
+                Viewer(session.simulation.plant.robot, session.simulation.plant.terrain, port)
+            )
+            notes.print(f"Watch it at {viewer.url}")
+        stop_on_signals(session.simulation.finished)
+        with session:
+            _watch(session, viewer)
+    if session.simulation.error:
+        raise session.simulation.error
+
+    result = {"robot": settings.robot.name, "controller": controller, "transport": session.transport}
+    result |= {"mode": session.supervisor.mode, "fault": session.supervisor.fault}
+    result |= session.simulation.score.summary() | session.timing()
+    if as_json:
+        print_json(result)
+    else:
+        outcome = result["fault"] or ("it fell" if result["fell"] else "no fall")
+        results.print(
+            f"{result['duration']:.1f} s simulated at {result['real_time_factor']:.2f} times real time "
+            f"({session.transport}): {outcome}, mean speed {result['mean_vx']:.2f} m/s"
+        )

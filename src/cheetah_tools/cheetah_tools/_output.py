@@ -1,0 +1,38 @@
+"""How commands talk. With --json, standard output carries one object and nothing else."""
+
+import contextlib
+import json
+import os
+import sys
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+
+notes = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
+results = Console(markup=False, highlight=False)
+
+Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
+RobotName = Annotated[str, typer.Option(help="mini_cheetah, cheetah3 or a robot YAML file.")]
+ControllerName = Annotated[str, typer.Option(help="wbic, mpc or balance.")]
+ConfigFiles = Annotated[list[str] | None, typer.Option(help="YAML file that overrides the robot's settings.")]
+Assignments = Annotated[list[str] | None, typer.Option("--set", help="One setting, such as mpc.horizon=12.")]
+
+
+def print_json(result: dict[str, Any]) -> None:
+    print(json.dumps(result, default=lambda value: value.tolist()))
+
+
+@contextlib.contextmanager
+def only_results_on_stdout() -> Iterator[None]:
+    """Send whatever libraries print meanwhile, from C too, to standard error."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)

@@ -1,0 +1,6 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# DDS stays on loopback, in a domain of this test process's own.
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
