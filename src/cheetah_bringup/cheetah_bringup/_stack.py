@@ -51,7 +51,7 @@ class Stack:
 
     @property
     def estimate(self) -> Estimate:
-        """A copy of the latest estimate, in the odom frame. Its fields are those of the message `Estimate`."""
+        """A copy of the latest estimate, in odom. Its fields are those of the message `Estimate`."""
         return self._lockstep.estimate.clone()
 
     @property

@@ -17,13 +17,13 @@ def message_type(signal: type[Record]) -> Any:
 
 
 @functools.cache
-def _unpadded_size(signal: type[Record]) -> int:
-    fields: Any = signal.layout.fields
-    return max(offset + kind.itemsize for kind, offset in fields.values())
+def _unpadded_size(signal: Any) -> int:
+    return max(offset + kind.itemsize for kind, offset in signal.layout.fields.values())
 
 
 def encode(signal: Record) -> bytes:
-    return _LITTLE_ENDIAN_CDR + signal.tobytes()[: _unpadded_size(type(signal))]
+    kind: Any = type(signal)
+    return _LITTLE_ENDIAN_CDR + signal.tobytes()[: _unpadded_size(kind)]
 
 
 def decode(signal: type[AnyRecord], data: bytes) -> AnyRecord:

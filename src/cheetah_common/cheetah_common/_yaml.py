@@ -71,6 +71,7 @@ def _check_size(text: str) -> None:
     sizes: dict[str, int] = {}
     opened: list[tuple[str | None, int]] = []
     values = 0
+    event: Any
     for event in yaml.parse(text, _Loader):
         problem = ""
         if isinstance(event, yaml.AliasEvent):

@@ -88,7 +88,7 @@ def read_state(
 
 @kernel
 def _leg_state(plan: GaitPlan, leg: int, time: float) -> tuple[bool, float, float]:
-    """At `time` from now: is the foot down, when did it land (-1: before now), and when is its next change."""
+    """At `time` from now: whether it is down, when it landed (-1: before now), and its next change."""
     down, landed, change = plan.stance[leg] > 0, -1.0, plan.time_left[leg]
     if plan.late[leg]:
         if time < min(_LATE_DELAY, change):

@@ -116,7 +116,7 @@ class SimulatorNode(StageNode):
                 self._connected = False
                 return
             self._started = True
-            if np.isfinite(np.frombuffer(command.base)).all() and command.time <= now:  # type: ignore[arg-type]
+            if np.isfinite(np.frombuffer(command.base)).all() and command.time <= now:
                 self._command, self._connected = command, command.time > now - _STALE or self._connected
             if not command.time < now:
                 return
