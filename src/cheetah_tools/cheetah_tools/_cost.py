@@ -85,7 +85,7 @@ def measure_cost(setup: Setup, duration: float = 10.0) -> dict[str, Any]:
 
 
 def measure_horizons(setup: Setup, horizons: tuple[int, ...] = (10, 20, 40, 100)) -> dict[str, Any]:
-    """The cost of an MPC solve, with segments of the usual length, and its growth as a power of the horizon."""
+    """The cost of a solve, with segments of the usual length, and its growth as a power of the horizon."""
     unit, costs = measure_unit(), {}
     for horizon in horizons:
         longer = Setup(setup.robot, setup.controller, setup.seed, {**setup.settings, "mpc.horizon": horizon})

@@ -5,10 +5,13 @@ import json
 import os
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from rich.console import Console
+
+from cheetah_common._errors import CheetahError
 
 notes = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
 results = Console(markup=False, highlight=False)
@@ -18,6 +21,15 @@ RobotName = Annotated[str, typer.Option(help="mini_cheetah, cheetah3 or a robot 
 ControllerName = Annotated[str, typer.Option(help="wbic, mpc or balance.")]
 ConfigFiles = Annotated[list[str] | None, typer.Option(help="YAML file that overrides the robot's settings.")]
 Assignments = Annotated[list[str] | None, typer.Option("--set", help="One setting, such as mpc.horizon=12.")]
+WorkerCount = Annotated[int, typer.Option(help="Processes; 0 for one on each core.", min=0, max=1024)]
+RayAddress = Annotated[str, typer.Option(help="Address of a Ray cluster to run on.")]
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CheetahError(f"{folder}: cannot be made into a folder: {error.strerror}") from None
 
 
 def print_json(result: dict[str, Any]) -> None:

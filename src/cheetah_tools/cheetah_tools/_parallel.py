@@ -1,6 +1,7 @@
 """Many independent calls, on a pool of processes or a Ray cluster, with a progress bar."""
 
 import itertools
+import logging
 import multiprocessing
 import os
 import signal
@@ -78,7 +79,7 @@ def _on_ray(function: Callable, items: Sequence, address: str) -> Iterator[tuple
         raise CheetahError("--ray needs Ray: install this project with its extra, `[ray]`") from None
     os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
     try:
-        ray.init(address, log_to_driver=False, logging_level="ERROR")
+        ray.init(address, log_to_driver=False, logging_level=logging.ERROR)
     except (ConnectionError, RuntimeError, ValueError) as error:
         raise CheetahError(f"--ray {address}: cannot join that cluster: {error}") from None
     try:

@@ -1,5 +1,6 @@
 """The standard trials (docs/benchmark.md). Each starts on its feet, with 3 s of locomotion at zero speed."""
 
+import dataclasses
 import math
 from dataclasses import dataclass, field
 from typing import Any
@@ -24,14 +25,16 @@ class Result:
     metrics: dict[str, Any] = field(default_factory=dict)
 
 
-def _ending(rig: Rig, passed: bool, **metrics: Any) -> Result:
+def conclude(rig: Rig, passed: bool, **metrics: Any) -> Result:
+    rig.plant.engine.close()
     fault = rig.lockstep.stages.supervisor.fault
     return Result(
-        bool(passed) and not fault, {"fell": rig.fell, "fault": fault, "time": rig.truth.time, **metrics}
+        bool(passed) and not fault,
+        {"fell": rig.fell, "fault": fault, "time": float(rig.truth.time), **metrics},
     )
 
 
-def _trotting(setup: Setup, gait: str = "trot", objects: dict | None = None, **plant: Any) -> Rig:
+def trotting(setup: Setup, gait: str = "trot", objects: dict | None = None, **plant: Any) -> Rig:
     rig = Rig(setup, build_terrain(objects or _FLOOR), **plant)
     rig.command.gait = gait
     rig.run(WARM_UP)
@@ -59,52 +62,84 @@ def hold(
     **plant: Any,
 ) -> Result:
     """Ramp to a command, wait 1 s and measure for 5 s."""
-    rig = _trotting(setup, gait, {"floor": {"type": "infinite-plane", "mu": friction}}, **plant)
+    rig = trotting(setup, gait, {"floor": {"type": "infinite-plane", "mu": friction}}, **plant)
     goal = np.array([vx, vy, yaw_rate])
     ramp_to(rig, goal)
     rig.run(1.0)
     trace = rig.record()
     if not rig.run(5.0):
-        return _ending(rig, False)
+        return conclude(rig, False)
     mean = heading_velocity(trace.truth).mean(axis=0)
     tolerance = np.where(goal != 0, np.maximum(0.1 * np.abs(goal), 0.05), 0.25)
-    return _ending(rig, all(np.abs(mean - goal) <= tolerance), **hold_metrics(trace, rig))
+    return conclude(rig, all(np.abs(mean - goal) <= tolerance), **hold_metrics(trace, rig))
+
+
+def top_speed(setup: Setup, degrees: float, gait: str = "trot") -> Result:
+    """With the speed limits lifted, ramp at 0.5 m/s^2 in a direction until it falls or lags by 10%."""
+    lifted = {
+        **setup.settings,
+        f"gaits.{gait}.max_speed": [20.0] * 4,
+        "speed_limits": {setup.controller: 20.0},
+    }
+    rig = trotting(dataclasses.replace(setup, settings=lifted), gait)
+    direction = np.array([math.cos(math.radians(degrees)), math.sin(math.radians(degrees))])
+    held = [0.0]
+    for second in range(24):
+
+        def ramp(time: float, start: int = second) -> None:
+            rig.command.vx, rig.command.vy = (direction * 0.5 * (start + time)).tolist()
+
+        trace = rig.record()
+        if not rig.run(1.0, ramp):
+            del held[max(len(held) - 1, 1) :]  # The second before a fall is not held.
+            break
+        speed = float(heading_velocity(trace.truth)[:, :2].mean(axis=0) @ direction)
+        if speed < 0.9 * 0.5 * (second + 0.5) - 0.1:
+            break
+        held.append(speed)
+    return Result(conclude(rig, True).passed or max(held) > 0, {"top_speed": max(held)})
+
+
+def keeps_walking(setup: Setup, **plant: Any) -> Result:
+    """For a model of the wrong size, whose odometry must be off as much: 1 m/s is asked, 0.7 to 1.3 will do."""
+    result = hold(setup, vx=1.0, **plant)
+    return Result(abs(result.metrics.get("mean", [0])[0] - 1.0) < 0.3, result.metrics)
 
 
 def push(setup: Setup, speed: float, direction: int) -> Result:
     """A push worth `speed` [m/s]. Each of the 8 directions meets another phase of the gait."""
-    rig = _trotting(setup)
+    rig = trotting(setup)
     rig.run(rig.lockstep.stages.gait_scheduler.plan.period * direction / 8)
     angle = math.tau * direction / 8
     rig.plant.push([speed * math.cos(angle), speed * math.sin(angle), 0.0])
-    return _ending(rig, rig.run(3.0))
+    return conclude(rig, rig.run(3.0))
 
 
 def drop(setup: Setup, height: float) -> Result:
-    rig = _trotting(setup)
+    rig = trotting(setup)
     rig.plant.set_height(height)
-    return _ending(rig, rig.run(3.0))
+    return conclude(rig, rig.run(3.0))
 
 
 def blow(setup: Setup, impulse: float, stance: bool, direction: int) -> Result:
     """A 0.05 s blow of `impulse` [N s] to a front shank at 1 m/s, early in its stance or swing."""
-    rig = _trotting(setup)
+    rig = trotting(setup)
     ramp_to(rig, np.array([1.0, 0.0, 0.0]))
     plan = rig.lockstep.stages.gait_scheduler.plan
     rig.run(2.0, lambda _: bool(plan.stance[0] == stance and 0.2 < plan.progress[0] < 0.4))
     angle = math.tau * direction / 4
     rig.plant.strike(np.array([math.cos(angle), math.sin(angle), 0.0]) * impulse / 0.05, 0.05, leg=0)
-    return _ending(rig, rig.run(3.0))
+    return conclude(rig, rig.run(3.0))
 
 
 def _cross(setup: Setup, objects: dict, length: float, speed: float) -> Result:
-    rig = _trotting(setup, objects=_FLOOR | objects)
+    rig = trotting(setup, objects=_FLOOR | objects)
     distance, trace = _APPROACH + length + _CLEAR, rig.record()
     rig.command.vx = speed
     rig.run(3 * distance / speed, lambda _: bool(rig.truth.position[0] > distance))
     crossed = rig.truth.position[0] > distance and abs(rig.truth.position[1]) < _WIDTH / 2
     progress = min(float(rig.truth.position[0]) / distance, 1.0)
-    return _ending(rig, crossed and not rig.fell, progress=progress, **contact_agreement(trace))
+    return conclude(rig, crossed and not rig.fell, progress=progress, **contact_agreement(trace))
 
 
 def _climb(kind: dict, length: float, down: bool) -> dict:
@@ -140,4 +175,4 @@ def self_right(setup: Setup, roll: float) -> Result:
     rig.command.mode = "stand"
     rig.run(8.0, past_fall=True)
     standing = not rig.truth.fallen and rig.truth.position[2] > 0.85 * model.standing_height
-    return _ending(rig, standing and rig.lockstep.stages.supervisor.mode == "stand", fell=False)
+    return conclude(rig, standing and rig.lockstep.stages.supervisor.mode == "stand", fell=False)

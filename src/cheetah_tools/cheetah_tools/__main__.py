@@ -1,0 +1,4 @@
+from cheetah_tools._main import main
+
+if __name__ == "__main__":
+    main()

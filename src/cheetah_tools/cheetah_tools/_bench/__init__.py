@@ -1,0 +1,1 @@
+"""`cheetah bench`: the checks, their report and their plots."""
