@@ -8,6 +8,7 @@ import numpy as np
 from cheetah_common._record import Array
 from cheetah_common._signals import Estimate, LegCommand
 from cheetah_control._supervisor_parameters import SupervisorParameters
+from cheetah_description._poses import joint_axes
 from cheetah_description._robot import Robot
 
 _UPRIGHT = math.cos(0.7)
@@ -70,7 +71,7 @@ class Recovery:
         if up_axis(estimate)[1] >= 0:
             return pose.ravel()
         standing = self._robot.model.standing_pose.reshape(4, 3)
-        axis, opposite = self._robot.model.axis, [1, 0, 3, 2]
+        axis, opposite = joint_axes(self._robot.model, standing), [1, 0, 3, 2]
         # An axis is a pseudovector: a mirror across the x-z plane keeps its y, and flips its x and z.
         signs = np.sign(np.sum(axis * axis[opposite] * [-1, 1, -1], axis=2))
         return (standing + signs * (pose - standing)[opposite]).ravel()

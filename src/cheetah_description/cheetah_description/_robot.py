@@ -1,108 +1,100 @@
 """A robot: its URDF, and the few figures that a URDF cannot hold."""
 
-import functools
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pinocchio as pin
-import xacro
 
 from cheetah_common._errors import CheetahError, UnknownNameError
-from cheetah_common._parameters import Name, Parameters, number, numbers, option
-from cheetah_common._record import LEGS
 from cheetah_description._model import Model, read_links, read_standing_pose
+from cheetah_description._normalise import normalise, per_joint
+from cheetah_description._parameters import RobotParameters
+from cheetah_description._urdf import Urdf
+from cheetah_description._xacro import URDF_FOLDER
 
-URDF_FOLDER = Path(__file__).parent / "urdf"
 # Installed, the robots' YAML files lie inside this package; in a checkout, at its root.
 _INSTALLED = Path(__file__).parent / "config"
 CONFIG_FOLDER = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).resolve().parents[3] / "config"
-
-
-class RobotParameters(Parameters):
-    name: Name = option(..., "Name by which a controller and a plant recognise each other")
-    urdf: str = option(..., "URDF or xacro file: beside the YAML file, or one that ships with the project")
-    feet: list[str] = option([f"{leg}_foot" for leg in LEGS], "Foot links: FR, FL, BR, BL")
-    control_period: float = number(..., 0.0005, 0.005, "Period of the control loop [s]")
-    command_latency: float = number(0.002, 0, 0.01, "From a sensor sample until its command acts [s]")
-    standing_height: float = number(..., 0.05, 2, "Height of the body's origin above the ground [m]")
-    standing_pose: list[float] = numbers(..., -7, 7, "Joint angles when standing [rad]", 12)
-    resting_pose: list[float] = numbers(..., -7, 7, "Joint angles with the legs folded under [rad]", 12)
-    motor_kt: float = number(..., 1e-3, 100, "Torque constant of a motor [N m/A]")
-    motor_resistance: float = number(..., 1e-3, 100, "Resistance of a motor [ohm]")
-    battery_volts: float = number(..., 1, 1000, "Supply of the motors [V]")
+STALL_RATIO = 3.0  # [max torques] of a motor whose constants are unknown; the Cheetahs have 3.5 and 2.1
 
 
 @dataclass(frozen=True)
 class Robot:
     name: str
-    urdf: str
+    urdf: str  # normalised: see _normalise.py
     base_link: str
     joint_names: tuple[str, ...]
     foot_links: tuple[str, ...]
     model: Model
     resting_pose: np.ndarray
+    imu: pin.SE3 = field(default_factory=pin.SE3.Identity)  # in the body frame
 
 
-@functools.cache
-def _expand(path: Path, modified: float) -> str:
-    try:
-        return xacro.process_file(str(path)).toprettyxml(indent="  ")
-    except Exception as error:  # xacro evaluates Python, so it can raise anything.
-        raise CheetahError(f"{path}: not a valid URDF or xacro file: {error}") from None
+def _set_motors(model: Model, parameters: RobotParameters, gears: np.ndarray) -> None:
+    """The motors' constants give the torque-speed line if they are known; else the speed limits do."""
+    kt, resistance, volts = parameters.motor_kt, parameters.motor_resistance, parameters.battery_volts
+    model.stall_torque = STALL_RATIO * model.max_torque
+    if kt and resistance and volts and not parameters.max_speed:
+        model.max_speed = volts / (2 * kt * gears)
+        model.stall_torque = gears * 1.5 * kt * volts / resistance
+    if parameters.rotor_inertia:
+        model.armature = per_joint(parameters.rotor_inertia)
 
 
-def _leg_joints(tree: pin.Model, foot: int, path: Path) -> list[int]:
-    chain = list(tree.supports[tree.frames[foot].parentJoint])[2:]
-    if len(chain) != 3 or any(tree.nqs[joint] != 1 for joint in chain):
-        raise CheetahError(f"{path}: link '{tree.frames[foot].name}' should end a leg of 3 revolute joints")
-    return chain
+def _set_reach(model: Model) -> None:
+    """Make the knees' figures hold wherever a joint's zero lies, and wherever its origin on its axis."""
+    model.straight_knee -= math.tau * np.round((model.straight_knee - model.standing_pose[2::3]) / math.tau)
+    axis, thigh, shank = model.axis[0, 2], model.origin[0, 2], model.foot[0]
+    if abs(axis @ thigh) > 1e-9:
+        stretched = np.linalg.norm(np.cross(axis, thigh)) + np.linalg.norm(np.cross(axis, shank))
+        model.leg_length = math.hypot(stretched, axis @ (thigh + shank))
+
+
+def _imu_placement(urdf: Urdf, link: str) -> pin.SE3:
+    if link and link not in (trunk := urdf.rigid_with(urdf.root)):
+        raise UnknownNameError(f"link on the trunk of {urdf.path} in robot.imu_link:", link, trunk)
+    return urdf.placement[link or urdf.root]
 
 
 def load_robot(parameters: RobotParameters) -> Robot:
     """Read the URDF that `parameters` names."""
     path = URDF_FOLDER / parameters.urdf
     if not path.is_file():
-        raise UnknownNameError("robot.urdf", parameters.urdf, (p.name for p in URDF_FOLDER.glob("*.urdf*")))
-    urdf = _expand(path, path.stat().st_mtime)
+        shipped = ", ".join(sorted(known.name for known in URDF_FOLDER.glob("*.urdf*")))
+        raise CheetahError(
+            f"robot.urdf: no file '{parameters.urdf}'; give a path from the YAML file, or one of {shipped}"
+        )
+    urdf = Urdf(path, parameters.xacro_args)
+    foot_links = normalise(urdf, parameters)
+    ElementTree.indent(urdf.xml)
+    text = ElementTree.tostring(urdf.xml, encoding="unicode")
     try:
         # Loaded without its mimic constraints, this tree has each rotor as a body of its own.
-        tree = pin.buildModelFromXML(urdf, pin.JointModelFreeFlyer())
-    except ValueError:
-        raise CheetahError(f"{path}: not a valid URDF") from None
-    xml = ElementTree.fromstring(urdf)
-    links = {link.get("name", ""): link for link in xml.findall("link")}
-    if len(set(parameters.feet)) != 4:
-        raise CheetahError(f"robot.feet: should name 4 different links of {path}")
-    for name in parameters.feet:
-        if name not in links:
-            raise UnknownNameError(f"link of {path} in robot.feet:", name, links)
-    feet = [tree.getFrameId(name, pin.BODY) for name in parameters.feet]
-    joints = [joint for foot in feet for joint in _leg_joints(tree, foot, path)]
+        tree = pin.buildModelFromXML(text, pin.JointModelFreeFlyer())
+    except (ValueError, RuntimeError) as error:
+        raise urdf.error(f"not a valid URDF: {error}") from None
+    names = tuple(urdf.joints[link].attrib["name"] for foot in foot_links for link in urdf.chain(foot))
+    joints = [tree.getJointId(name) for name in names]
+    feet = [tree.getFrameId(name, pin.BODY) for name in foot_links]
     rotors = {
         tree.getJointId(mimic.get("joint")): (
-            tree.getJointId(j.get("name")),
+            tree.getJointId(joint.get("name")),
             float(mimic.get("multiplier", 1)),
         )
-        for j in xml.findall("joint")
-        for mimic in j.findall("mimic")
+        for joint in urdf.joints.values()
+        for mimic in joint.findall("mimic")
     }
 
     angles, rates = [tree.idx_qs[j] for j in joints], [tree.idx_vs[j] for j in joints]
-    gears = np.array([abs(rotors[joint][1]) if joint in rotors else 1.0 for joint in joints])
-    sphere = links[parameters.feet[0]].find("collision/geometry/sphere")
     model = Model(
-        foot_radius=0.0 if sphere is None else float(sphere.attrib["radius"]),
+        foot_radius=float(urdf.links[foot_links[0]].findall("collision/geometry/sphere")[0].attrib["radius"]),
         lower=tree.lowerPositionLimit[angles],
         upper=tree.upperPositionLimit[angles],
         max_torque=tree.upperEffortLimit[rates],
-        max_speed=parameters.battery_volts / (2 * parameters.motor_kt * gears),
-        stall_torque=gears
-        * 1.5
-        * parameters.motor_kt
-        * parameters.battery_volts
-        / parameters.motor_resistance,
+        max_speed=tree.upperVelocityLimit[rates],
         damping=tree.damping[rates],
         friction=tree.upperDryFrictionLimit[rates],
         period=parameters.control_period,
@@ -112,14 +104,7 @@ def load_robot(parameters: RobotParameters) -> Robot:
     )
     read_links(model, tree, joints, feet, rotors)
     read_standing_pose(model, tree, joints, feet)
-    base_link = next(frame.name for frame in tree.frames if frame.type == pin.BODY)
-    names = tuple(tree.names[joint] for joint in joints)
-    return Robot(
-        parameters.name,
-        urdf,
-        base_link,
-        names,
-        tuple(parameters.feet),
-        model,
-        np.array(parameters.resting_pose),
-    )
+    _set_reach(model)
+    _set_motors(model, parameters, np.array([abs(rotors[j][1]) if j in rotors else 1.0 for j in joints]))
+    resting_pose, imu = np.array(parameters.resting_pose), _imu_placement(urdf, parameters.imu_link)
+    return Robot(parameters.name, text, urdf.root, names, tuple(foot_links), model, resting_pose, imu)
