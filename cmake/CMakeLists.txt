@@ -12,6 +12,7 @@ execute_process(
   OUTPUT_VARIABLE ros_prefix OUTPUT_STRIP_TRAILING_WHITESPACE RESULT_VARIABLE no_ros ERROR_QUIET)
 if(no_ros)
   message(STATUS "No ROS 2 here: building without messages")
+  install(DIRECTORY "${root}/src/cheetah_msgs/msg" DESTINATION share/cheetah_msgs) # for bags
   return()
 endif()
 

@@ -17,12 +17,14 @@ from cheetah_control._parameters import (
     SchedulerParameters,
     WbicParameters,
 )
+from cheetah_control._rpc._parameters import RpcParameters
 from cheetah_control._supervisor_parameters import SupervisorParameters
 from cheetah_description._robot import CONFIG_FOLDER, RobotParameters
 from cheetah_estimation._parameters import EstimatorParameters, FusionParameters
 from cheetah_sim._parameters import PlantParameters
 
 MAX_EXTENDS = 8
+_FILE_KEYS = [("robot", "urdf"), ("rpc", "heuristics")]  # These may name a file beside the YAML file.
 Layer = tuple[str, Mapping[str, Any]]
 """Where some settings came from, and the settings."""
 
@@ -30,8 +32,8 @@ Layer = tuple[str, Mapping[str, Any]]
 class Config(Parameters):
     format: Literal[1] = option(1, "Version of the file format")
     robot: RobotParameters
-    speed_limits: dict[Literal["wbic", "mpc", "balance"], Annotated[float, pydantic.Field(gt=0)]] = option(
-        {}, "Speed to which each controller limits a command, below the gait's own [m/s]"
+    speed_limits: dict[Literal["wbic", "mpc", "balance", "rpc"], Annotated[float, pydantic.Field(gt=0)]] = (
+        option({}, "Speed to which each controller limits a command, below the gait's own [m/s]")
     )
     state_estimator: EstimatorParameters = pydantic.Field(default_factory=EstimatorParameters)
     contact_fusion: FusionParameters = pydantic.Field(default_factory=FusionParameters)
@@ -39,6 +41,8 @@ class Config(Parameters):
     gaits: dict[Name, Gait]
     mpc: MpcParameters = pydantic.Field(default_factory=MpcParameters)
     balance: BalanceParameters = pydantic.Field(default_factory=BalanceParameters)
+    rpc: RpcParameters = pydantic.Field(default_factory=RpcParameters)
+    controller: dict[str, Any] = option({}, "Parameters of your own controller")
     wbic: WbicParameters
     supervisor: SupervisorParameters
     simulator: PlantParameters = pydantic.Field(default_factory=PlantParameters)
@@ -58,13 +62,10 @@ def _find(robot: str | Path, folder: Path, source: str = "") -> Path:
 
 def _file_layer(path: Path) -> Layer:
     settings = read_yaml(path)
-    robot = settings.get("robot")
-    if (
-        isinstance(robot, dict)
-        and isinstance(robot.get("urdf"), str)
-        and (path.parent / robot["urdf"]).is_file()
-    ):
-        robot["urdf"] = str((path.parent / robot["urdf"]).resolve())
+    for section, key in _FILE_KEYS:
+        keys = settings.get(section)
+        if isinstance(keys, dict) and isinstance(keys.get(key), str) and (path.parent / keys[key]).is_file():
+            keys[key] = str((path.parent / keys[key]).resolve())
     return str(path), settings
 
 

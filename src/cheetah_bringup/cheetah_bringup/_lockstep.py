@@ -3,7 +3,7 @@
 import logging
 
 from cheetah_bringup._config import Config
-from cheetah_bringup._stages import build_stages
+from cheetah_bringup._stages import CONTROLLERS, build_stages
 from cheetah_common._interface import Command
 from cheetah_common._signals import Estimate, ForcePlan, GaitPlan, GroundTruth, JointCommand, Sample
 from cheetah_control._supervisor import check_mode
@@ -68,7 +68,7 @@ class Lockstep:
             self.estimate, stage = estimate, "contact_fusion"
             contacts = stages.contact_fusion.step(estimate, scheduler.plan)
             stage = "gait_scheduler"
-            plan = scheduler.step(estimate, contacts, supervisor.target)
+            plan = scheduler.step(estimate, contacts, supervisor.target, self.forces)
             stage = "mpc"
             self._plan_forces(estimate, plan)
             stage = "wbic"
@@ -84,9 +84,11 @@ class Lockstep:
 
 def warm_up(robot: Robot, config: Config, controller: str) -> None:
     """Compile or load every kernel on a stack that is then thrown away, so that none stalls a real tick."""
-    lockstep = Lockstep(robot, config, controller)
+    lockstep = Lockstep(
+        robot, config, controller if controller in CONTROLLERS else "wbic"
+    )  # Not the user's code.
     command = Command("locomotion", config.gait_scheduler.gait)
-    for tick in range(4):
+    for tick in range(6):
         time = tick * robot.model.period
         lockstep.truth = (
             GroundTruth(quaternion=(0, 0, 0, 1)) if config.state_estimator.kind == "cheater" else None

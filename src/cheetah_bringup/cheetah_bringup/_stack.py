@@ -19,7 +19,7 @@ class Stack:
 
     Args:
         robot: "mini_cheetah", "cheetah3", or the path of a robot YAML file.
-        controller: "wbic", "mpc" or "balance".
+        controller: "wbic", "mpc", "balance", "rpc", or your own as "FILE.py" or "MODULE:CLASS".
         parameters: settings that override the robot's, such as `{"mpc.horizon": 12}`.
 
     Raises:

@@ -2,14 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from cheetah_bringup._config import Config
 from cheetah_common._errors import UnknownNameError
+from cheetah_common._parameters import Parameters, validate
 from cheetah_control._balance import BalanceQp
 from cheetah_control._jacobian_controller import JacobianController
 from cheetah_control._mpc import ConvexMpc, Planner
 from cheetah_control._scheduler import GaitScheduler
 from cheetah_control._supervisor import Supervisor
+from cheetah_control._user import UserStage, is_user_controller, load_controller
 from cheetah_control._wbic import WholeBodyController
 from cheetah_description._robot import Robot
 from cheetah_estimation._contact_fusion import ContactFusion
@@ -20,6 +23,7 @@ CONTROLLERS: dict[str, tuple[str, type[WholeBodyController | JacobianController]
     "wbic": ("mpc", WholeBodyController),
     "mpc": ("mpc", JacobianController),
     "balance": ("balance", JacobianController),
+    "rpc": ("rpc", WholeBodyController),
 }
 
 
@@ -31,24 +35,52 @@ class Stages:
     contact_fusion: ContactFusion
     gait_scheduler: GaitScheduler
     mpc: Planner
-    wbic: WholeBodyController | JacobianController
+    wbic: WholeBodyController | JacobianController | UserStage
     supervisor: Supervisor
 
 
 def check_controller(controller: str) -> None:
-    if controller not in CONTROLLERS:
-        raise UnknownNameError("controller", controller, CONTROLLERS)
+    if is_user_controller(str(controller)):
+        load_controller(controller)
+    elif controller not in CONTROLLERS:
+        raise UnknownNameError("controller", controller, [*CONTROLLERS, "FILE.py", "MODULE:CLASS"])
+
+
+def planner_parameters(config: Config, controller: str) -> Parameters:
+    """Those of the `mpc` node."""
+    return getattr(config, CONTROLLERS.get(controller, CONTROLLERS["wbic"])[0])
+
+
+def leg_parameters(config: Config, controller: str) -> Parameters:
+    """Those of the `wbic` node. A user's controller takes its own from the section `controller`."""
+    if controller in CONTROLLERS:
+        return config.wbic
+    return validate(
+        load_controller(controller).Parameters, config.controller, f"settings of {controller}: controller"
+    )
+
+
+def _planner(robot: Robot, config: Config, controller: str) -> Planner:
+    if controller == "rpc":
+        from cheetah_control._rpc._planner import RegularizedPredictiveController  # CasADi is slow to load.
+
+        return RegularizedPredictiveController(robot, config.rpc, config.mpc)
+    if controller == "balance":
+        return BalanceQp(robot.model, config.balance, config.mpc)
+    return ConvexMpc(robot.model, config.mpc)
 
 
 def build_stages(robot: Robot, config: Config, controller: str) -> Stages:
     check_controller(controller)
-    model, (planner, leg_controller) = robot.model, CONTROLLERS[controller]
-    speed_cap = config.speed_limits.get(controller, math.inf)  # type: ignore[call-overload]
+    model, speed_cap = robot.model, config.speed_limits.get(controller, math.inf)  # type: ignore[call-overload]
+    legs: Any = CONTROLLERS.get(controller, CONTROLLERS["wbic"])[1](model, config.wbic)
+    if controller not in CONTROLLERS:
+        legs = UserStage(load_controller(controller), model, leg_parameters(config, controller), legs)
     return Stages(
         StateEstimator(model, config.state_estimator),
         ContactFusion(model, config.contact_fusion),
         GaitScheduler(model, config.gait_scheduler, config.gaits, speed_cap),
-        ConvexMpc(model, config.mpc) if planner == "mpc" else BalanceQp(model, config.balance, config.mpc),
-        leg_controller(model, config.wbic),
+        _planner(robot, config, controller),
+        legs,
         Supervisor(robot, config.supervisor),
     )

@@ -96,7 +96,9 @@ class GaitPlan(Record):
     time_left: PerLeg
     stance_time: PerLeg
     swing_time: PerLeg
+    nominal_foot: Feet
     foothold: Feet
+    step_correction: Feet
     foot_position: Feet
     foot_velocity: Feet
     foot_acceleration: Feet
@@ -113,6 +115,8 @@ class ForcePlan(Record):
     force: Annotated[Array, (PLAN_SEGMENTS, 4, 3)]
     position: Annotated[Array, (PLAN_SEGMENTS, 3)]
     rpy: Annotated[Array, (PLAN_SEGMENTS, 3)]
+    landing: PerLeg
+    step_correction: Feet
     segments: int
 
 

@@ -3,9 +3,6 @@
 import functools
 from typing import Any
 
-import cheetah_msgs.msg
-from rclpy.serialization import deserialize_message, serialize_message
-
 from cheetah_common._record import AnyRecord, Record
 from cheetah_common._signals import Sample
 
@@ -13,6 +10,8 @@ _LITTLE_ENDIAN_CDR = b"\x00\x01\x00\x00"
 
 
 def message_type(signal: type[Record]) -> Any:
+    import cheetah_msgs.msg  # Here, so that bags are read and written where ROS is absent.
+
     return getattr(cheetah_msgs.msg, "Sensors" if signal is Sample else signal.__name__)
 
 
@@ -28,6 +27,8 @@ def encode(signal: Record) -> bytes:
 
 def decode(signal: type[AnyRecord], data: bytes) -> AnyRecord:
     if data[:2] != _LITTLE_ENDIAN_CDR[:2]:
+        from rclpy.serialization import deserialize_message, serialize_message
+
         data = serialize_message(deserialize_message(data, message_type(signal)))
     size = signal.layout.itemsize
     return signal.from_bytes(data[4 : 4 + size].ljust(size, b"\0"))

@@ -1,3 +1,5 @@
-"""Gaits, footsteps, swing, MPC, WBIC, balance QP, modes and safety."""
+"""Write your own controller. Modules with a leading underscore are private."""
 
-__all__: list[str] = []
+from cheetah_control._user import Controller
+
+__all__ = ["Controller"]

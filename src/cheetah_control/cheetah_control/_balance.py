@@ -123,7 +123,7 @@ class BalanceQp:
         self._parameters = pack(parameters)
 
     def is_due(self, estimate: Estimate, plan: GaitPlan) -> bool:
-        return is_due(self._last, 0.0, plan)
+        return is_due(self._last, self._model, 0.0, plan)
 
     def solve(self, estimate: Estimate, plan: GaitPlan) -> ForcePlan | None:
         if not plan.active:

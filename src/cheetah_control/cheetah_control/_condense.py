@@ -36,6 +36,7 @@ from cheetah_common._vectors import (
     transpose,
     vec,
 )
+from cheetah_control._force_plan import weight_share
 from cheetah_control._horizon import MAX_SEGMENTS, Horizon, SegmentMatrices, SegmentVectors
 from cheetah_control._parameters import MpcParameters
 from cheetah_description._model import Model
@@ -134,15 +135,12 @@ def condense(
         times(level, vec(parameters.spin_weight)),
     )
 
-    cycle_feet = 0.0
-    for leg in range(4):
-        cycle_feet += plan.stance_time[leg] / (plan.stance_time[leg] + plan.swing_time[leg])
     tangential, normal = parameters.force_weight
     row = 0
     for late in range(horizon.segments):
         dt, ground, first = horizon.duration[late], mat(horizon.ground[late]), row
         # Forces are drawn toward an equal share of the weight, not toward zero (Bledt 2020, table C.1).
-        share = ground.z / max(cycle_feet, 0.1)
+        share = ground.z * weight_share(plan)
         for leg in range(4):
             if horizon.touching[late, leg]:
                 impulse = ground * (dt * horizon.mass * GRAVITY)
@@ -191,7 +189,7 @@ def expand(
     """Write the first segments' forces [N, odom], and the motion that they are predicted to give."""
     out.time = out.start = estimate.time
     out.segments = min(horizon.segments, PLAN_SEGMENTS)
-    time, index = 0.0, 0
+    time, index = horizon.start, 0
     impulse, spin_impulse, moved, turned = ZERO, ZERO, ZERO, ZERO
     for k in range(out.segments):
         dt, force, torque = horizon.duration[k], ZERO, ZERO

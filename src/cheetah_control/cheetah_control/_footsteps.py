@@ -5,12 +5,14 @@ import math
 from cheetah_common._ground_plane import ground_height_at
 from cheetah_common._kernel import kernel
 from cheetah_common._rotations import about_z
-from cheetah_common._signals import Estimate
-from cheetah_common._vectors import GRAVITY, UP, Vec3, clip, cross, level, vec
+from cheetah_common._signals import Estimate, ForcePlan, GaitPlan
+from cheetah_common._vectors import GRAVITY, UP, ZERO, Vec3, clip, clip_norm, cross, level, put, vec
 from cheetah_control._gait import Gait
 from cheetah_control._parameters import SchedulerParameters
 from cheetah_control._reference import Reference, froude
 from cheetah_description._model import Model
+
+_CORRECTION_TIME = 0.01  # [s]
 
 
 @kernel
@@ -34,6 +36,43 @@ def nominal_foot(model: Model, parameters: SchedulerParameters, gait: Gait, leg:
 
 
 @kernel
+def _correction(forces: ForcePlan, leg: int, landing: float, period: float) -> Vec3:
+    """The planner's correction if it is for this step, `landing` [s] after its start; else none."""
+    current = forces.landing[leg] > 0.0 and abs(forces.landing[leg] - landing) < 0.3 * period
+    return vec(forces.step_correction[leg]) if current else ZERO
+
+
+@kernel
+def update_foothold(
+    plan: GaitPlan,
+    model: Model,
+    parameters: SchedulerParameters,
+    gait: Gait,
+    reference: Reference,
+    estimate: Estimate,
+    forces: ForcePlan,
+    leg: int,
+    landing: float,
+    stance_time: float,
+    dt: float,
+) -> None:
+    """Set where a foot lands next: by the heuristics, moved as far as a planner has asked.
+
+    The correction is low-passed, and fades when a solve is late or was for another step (Bledt 2020, 5.3).
+    """
+    velocity = vec(reference.measured_velocity)
+    turning = velocity + cross(UP * reference.yaw_rate, vec(model.standing_foot[leg]))
+    nominal = nominal_foot(model, parameters, gait, leg, Vec3(velocity.x, turning.y, 0.0))
+    wanted = _correction(forces, leg, estimate.time + landing - forces.start, plan.period)
+    correction = vec(plan.step_correction[leg])
+    correction += (clip_norm(wanted, model.leg_length) - correction) * min(1.0, dt / _CORRECTION_TIME)
+    foothold = plan_foothold(model, parameters, gait, reference, estimate, leg, nominal, landing, stance_time)
+    put(plan.nominal_foot[leg], nominal)
+    put(plan.step_correction[leg], correction)
+    put(plan.foothold[leg], foothold + correction)
+
+
+@kernel
 def plan_foothold(
     model: Model,
     parameters: SchedulerParameters,
@@ -41,6 +80,7 @@ def plan_foothold(
     reference: Reference,
     estimate: Estimate,
     leg: int,
+    nominal: Vec3,
     landing: float,
     stance_time: float,
 ) -> Vec3:
@@ -59,8 +99,6 @@ def plan_foothold(
     forward, sideways = parameters.max_step[0] * model.leg_length, parameters.max_step[1] * model.leg_length
     step = Vec3(clip(step.x, -forward, forward), clip(step.y, -sideways, sideways), 0.0)
 
-    turning = velocity + cross(UP * yaw_rate, vec(model.standing_foot[leg]))
-    nominal = nominal_foot(model, parameters, gait, leg, Vec3(velocity.x, turning.y, 0.0))
     offset = about_z(0.5 * yaw_rate * stance_time) @ nominal + step
     side = math.copysign(1.0, model.standing_foot[leg, 1])
     offset = Vec3(offset.x, side * max(side * offset.y, parameters.min_width * model.leg_length), 0.0)

@@ -11,13 +11,15 @@ from cheetah_common._ground_plane import ground_slope
 from cheetah_common._kernel import kernel
 from cheetah_common._record import Array, Record, Vector3
 from cheetah_common._rotations import about_z, from_quaternion, from_rpy, log
-from cheetah_common._signals import Estimate, GaitPlan
+from cheetah_common._signals import Estimate, ForcePlan, GaitPlan
 from cheetah_common._vectors import (
     GRAVITY,
     UP,
+    ZERO,
     Vec3,
     cross,
     dot,
+    inverse,
     level,
     mat,
     product,
@@ -26,6 +28,7 @@ from cheetah_common._vectors import (
     transpose,
     vec,
 )
+from cheetah_control._force_plan import planned_force
 from cheetah_control._friction import pyramid_frame
 from cheetah_control._parameters import MpcParameters
 from cheetah_description._dynamics import Dynamics, compute_dynamics
@@ -46,8 +49,10 @@ class Horizon(Record):
 
     segments: int
     forces: int  # feet on the ground, summed over the segments
+    start: float  # [s] from the estimate until the first segment, at which the state holds
     mass: float
     com: Vector3
+    com_offset: Vector3  # from the body's origin
     com_velocity: Vector3
     angle_error: Vector3  # roll, pitch and yaw, less the reference's
     momentum: Vector3  # angular, about the centre of mass
@@ -55,6 +60,8 @@ class Horizon(Record):
     heading: SegmentMatrices
     ground: SegmentMatrices
     touching: Annotated[Array, (MAX_SEGMENTS, 4)]
+    landed: Annotated[Array, (MAX_SEGMENTS, 4)]  # [s] after the estimate; -1 if it was down by then
+    foot: Annotated[Array, (MAX_SEGMENTS, 4, 3)]  # the point of contact
     arm: Annotated[Array, (MAX_SEGMENTS, 4, 3)]
     position: SegmentVectors
     velocity: SegmentVectors
@@ -76,10 +83,12 @@ def read_state(
         velocity += vec(row, 3) * (rate / model.mass)
         momentum += (vec(row) - cross(vec(dynamics.com), vec(row, 3))) * rate
 
+    horizon.start = 0.0
     horizon.mass = model.mass + estimate.payload
     # An off-centre payload's torque is the same as its weight acting at a shifted centre of mass.
     shift = cross(vec(estimate.payload_torque), UP) / (horizon.mass * GRAVITY)
     put(horizon.com, vec(estimate.position) + com + shift)
+    put(horizon.com_offset, com + shift)
     put(horizon.com_velocity, velocity)
     put(horizon.momentum, momentum)
     error = log(product(rotation, transpose(from_rpy(vec(plan.rpy)))))
@@ -102,8 +111,9 @@ def _leg_state(plan: GaitPlan, leg: int, time: float) -> tuple[bool, float, floa
 
 @kernel
 def _travel(horizon: Horizon, estimate: Estimate, plan: GaitPlan, time: float) -> Vec3:
-    """Where the centre of mass is expected to be after `time`."""
-    wanted = level(vec(plan.velocity))
+    """Where the centre of mass is expected to be, `time` after the estimate."""
+    time -= horizon.start
+    wanted = about_z(plan.yaw_rate * horizon.start) @ level(vec(plan.velocity))
     excess = (level(vec(horizon.com_velocity)) - wanted) * math.exp(-0.5 * time / _CONVERGENCE_TIME)
     half_turn = 0.5 * plan.yaw_rate * time
     chord = time * (1.0 - half_turn * half_turn / 6.0)
@@ -123,14 +133,48 @@ def _foot(horizon: Horizon, estimate: Estimate, plan: GaitPlan, leg: int, landed
 
 
 @kernel
+def skip_ahead(
+    horizon: Horizon, model: Model, estimate: Estimate, plan: GaitPlan, previous: ForcePlan, delay: float
+) -> None:
+    """Move the state to when this solve will end; until then the previous plan acts (Bledt 2020, 5.2)."""
+    com, velocity = vec(horizon.com), vec(horizon.com_velocity)
+    angle, momentum = vec(horizon.angle_error), vec(horizon.momentum)
+    inverse_inertia, dt = inverse(mat(model.standing_inertia)), model.period
+    time = 0.0
+    while time < delay - 0.5 * dt and previous.segments:
+        force, torque = UP * (-horizon.mass * GRAVITY), ZERO
+        for leg in range(4):
+            down, landed, _ = _leg_state(plan, leg, time)
+            if down:
+                foot = vec(estimate.foot_position[leg] if landed < 0.0 else plan.foothold[leg])
+                push = planned_force(previous, plan, horizon.mass, leg, time)
+                force += push
+                torque += cross(foot - UP * model.foot_radius - com, push)
+        rate = inverse_inertia @ (
+            about_z(-plan.rpy[2] - plan.yaw_rate * time) @ (momentum + torque * (0.5 * dt))
+        )
+        angle += (rate - UP * plan.yaw_rate) * dt
+        com += (velocity + force * (0.5 * dt / horizon.mass)) * dt
+        momentum += torque * dt
+        velocity += force * (dt / horizon.mass)
+        time += dt
+    horizon.start = time
+    put(horizon.com, com)
+    put(horizon.com_velocity, velocity)
+    put(horizon.angle_error, angle)
+    put(horizon.momentum, momentum)
+
+
+@kernel
 def lay_out(
     horizon: Horizon, model: Model, parameters: MpcParameters, estimate: Estimate, plan: GaitPlan
 ) -> None:
     nominal = parameters.segment_time * plan.period
     slope = ground_slope(estimate)
-    offset = vec(horizon.com) - vec(estimate.position)
-    position = vec(plan.position) + level(offset) + UP * model.standing_com[2]
-    velocity, time = level(vec(plan.velocity)), 0.0
+    offset = vec(horizon.com_offset)
+    time = horizon.start
+    position = vec(plan.position) + level(offset) + UP * model.standing_com[2] + vec(plan.velocity) * time
+    velocity = about_z(plan.yaw_rate * time) @ level(vec(plan.velocity))
     horizon.segments, horizon.forces = parameters.horizon, 0
     for k in range(parameters.horizon):
         probe = time + (_MERGE if k else 0.0)
@@ -146,10 +190,10 @@ def lay_out(
             horizon.touching[k, leg] = down
             horizon.forces += down
             if down:
-                put(
-                    horizon.arm[k, leg],
-                    _foot(horizon, estimate, plan, leg, landed) - UP * model.foot_radius - com,
-                )
+                foot = _foot(horizon, estimate, plan, leg, landed) - UP * model.foot_radius
+                horizon.landed[k, leg] = landed
+                put(horizon.foot[k, leg], foot)
+                put(horizon.arm[k, leg], foot - com)
         horizon.duration[k] = duration
         put_mat(horizon.heading[k], about_z(yaw))
         put_mat(horizon.ground[k], pyramid_frame(estimate, yaw, parameters.cone_tilt))

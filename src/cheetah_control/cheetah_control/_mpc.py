@@ -10,12 +10,16 @@ from cheetah_common._parameters import pack
 from cheetah_common._qp import SOLVERS
 from cheetah_common._record import Array, LegFlags, Record
 from cheetah_common._signals import Estimate, ForcePlan, GaitPlan
+from cheetah_common._vectors import clip
 from cheetah_control._condense import Channel, condense, expand
 from cheetah_control._friction import Constraints, friction_pyramids, set_friction
-from cheetah_control._horizon import Horizon, lay_out, read_state
+from cheetah_control._horizon import Horizon, lay_out, read_state, skip_ahead
 from cheetah_control._parameters import MpcParameters
 from cheetah_description._dynamics import Dynamics
 from cheetah_description._model import Model
+
+_MAX_DELAY = 0.1  # [s]
+_DELAY_BLEND = 0.3
 
 
 class Planner(Protocol):
@@ -33,31 +37,42 @@ class Planner(Protocol):
 
 class LastSolve(Record):
     time: float
+    delay: float  # [s], the mean time that a solve takes
     stance: LegFlags
     active: bool
+    under_way: bool
 
 
 @kernel
-def is_due(last: LastSolve, interval: float, plan: GaitPlan) -> bool:
-    due = plan.active != last.active or (plan.active and abs(plan.time - last.time) > interval - 1e-6)
+def is_due(last: LastSolve, model: Model, interval: float, plan: GaitPlan) -> bool:
+    """It is asked on every tick on which no solve is under way, so it also sees how long they take."""
+    age = abs(plan.time - last.time)
+    if last.under_way:
+        last.delay += (clip(age - model.period, 0.0, _MAX_DELAY) - last.delay) * _DELAY_BLEND
+    due = plan.active != last.active or (plan.active and age > interval - 1e-6)
     for leg in range(4):
         due = due or plan.stance[leg] != last.stance[leg]
         last.stance[leg] = plan.stance[leg]
+    last.under_way = due and plan.active
     if due:
         last.time, last.active = plan.time, plan.active
     return due
 
 
 @kernel
-def _prepare(
+def prepare(
     horizon: Horizon,
     dynamics: Dynamics,
     model: Model,
     parameters: MpcParameters,
+    last: LastSolve,
+    previous: ForcePlan,
     estimate: Estimate,
     plan: GaitPlan,
 ) -> int:
+    """Fill the horizon. Returns its number of stance feet, summed over the segments."""
     read_state(horizon, dynamics, model, parameters.leg_momentum, estimate, plan)
+    skip_ahead(horizon, model, estimate, plan, previous, last.delay)
     lay_out(horizon, model, parameters, estimate, plan)
     return horizon.forces
 
@@ -69,7 +84,7 @@ def _workspace(parameters: MpcParameters, feet: int) -> tuple[Array, Array, Cons
 
 class ConvexMpc:
     def __init__(self, model: Model, parameters: MpcParameters) -> None:
-        self._model, self._last = model, LastSolve()
+        self._model, self._last, self._previous = model, LastSolve(), ForcePlan()
         self.horizon, self._dynamics, self._channels = Horizon(), Dynamics(), (Channel(), Channel())
         self.configure(parameters)
 
@@ -82,14 +97,17 @@ class ConvexMpc:
         self._interval = parameters.interval
 
     def is_due(self, estimate: Estimate, plan: GaitPlan) -> bool:
-        return is_due(self._last, self._interval, plan)
+        return is_due(self._last, self._model, self._interval, plan)
 
     def solve(self, estimate: Estimate, plan: GaitPlan) -> ForcePlan | None:
         out = ForcePlan()
         if not plan.active:
+            self._previous = out
             return out
         parameters, solver, workspace = self._settings
-        feet = _prepare(self.horizon, self._dynamics, self._model, parameters, estimate, plan)
+        feet = prepare(
+            self.horizon, self._dynamics, self._model, parameters, self._last, self._previous, estimate, plan
+        )
         hessian, gradient, limits = workspace(feet)
         condense(hessian, gradient, *self._channels, self.horizon, self._model, parameters, plan)
         set_friction(limits[0], parameters.friction, estimate)
@@ -97,4 +115,5 @@ class ConvexMpc:
         if solution is None:
             return None
         expand(out, solution, *self._channels, self.horizon, estimate, plan)
+        self._previous = out
         return out

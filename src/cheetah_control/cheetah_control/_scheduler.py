@@ -8,9 +8,9 @@ from cheetah_common._kernel import kernel
 from cheetah_common._parameters import pack
 from cheetah_common._record import Record
 from cheetah_common._rotations import about_z
-from cheetah_common._signals import Contacts, Estimate, GaitPlan, Target
+from cheetah_common._signals import Contacts, Estimate, ForcePlan, GaitPlan, Target
 from cheetah_common._vectors import UP, ZERO, Vec3, clip, clip_norm, dot, level, norm, put, vec
-from cheetah_control._footsteps import nominal_foot, plan_foothold
+from cheetah_control._footsteps import nominal_foot, update_foothold
 from cheetah_control._gait import Gait, gait_timing
 from cheetah_control._legs import (
     Legs,
@@ -51,6 +51,7 @@ _CHASE_TIME = 0.1  # [s] in which a foot that stays in the air reaches its place
 _FLIGHT_TIME = 0.05  # [s] without support that are not just a gap between steps
 _LANDING_TIME = 0.15  # [s] for which a landing may keep all feet down
 _LANDING_REACH = 0.85  # [leg lengths] below the body, while falling
+_NO_FORCES = ForcePlan()
 
 
 class _Activity(Record):
@@ -167,6 +168,7 @@ def _walk(
     reference: Reference,
     estimate: Estimate,
     contacts: Contacts,
+    forces: ForcePlan,
     step_height: float,
     dt: float,
 ) -> None:
@@ -192,17 +194,8 @@ def _walk(
         in_air = phases.swinging[leg] > 0 and not legs.early[leg]
         time_left = phases.time_left[leg] + (stance_time if legs.early[leg] else 0.0)
         landing = min(time_left + (0.0 if in_air else swing_time), 2.0 * gait.period)
-        foothold = plan_foothold(
-            model,
-            parameters,
-            gait,
-            reference,
-            estimate,
-            leg,
-            landing,
-            phases.stance_time / leg_frequency(gait, leg),
-        )
-        put(plan.foothold[leg], foothold)
+        stance = phases.stance_time / leg_frequency(gait, leg)
+        update_foothold(plan, model, parameters, gait, reference, estimate, forces, leg, landing, stance, dt)
 
         held = is_held(gait, leg, activity.stepping)
         if in_air and held and phases.progress[leg] <= HELD_PROGRESS:
@@ -234,6 +227,7 @@ def _schedule(
     estimate: Estimate,
     contacts: Contacts,
     target: Target,
+    forces: ForcePlan,
 ) -> None:
     dt = clip(estimate.time - plan.time, 0.5 * model.period, 10.0 * model.period)
     starting = not plan.active
@@ -279,6 +273,7 @@ def _schedule(
             reference,
             estimate,
             contacts,
+            forces,
             step_height,
             dt,
         )
@@ -324,8 +319,10 @@ class GaitScheduler:
         self.gait, self._gait = name, self._gaits[name]
         align_cycle(self._phases, self._gait)
 
-    def step(self, estimate: Estimate, contacts: Contacts, target: Target) -> GaitPlan:
-        """`target` is that of the tick before."""
+    def step(
+        self, estimate: Estimate, contacts: Contacts, target: Target, forces: ForcePlan = _NO_FORCES
+    ) -> GaitPlan:
+        """`target` and `forces` are those of the tick before."""
         settings = self._model, self._parameters, self._gait, self._speed_cap
-        _schedule(self.plan, *self._state, *settings, estimate, contacts, target)
+        _schedule(self.plan, *self._state, *settings, estimate, contacts, target, forces)
         return self.plan

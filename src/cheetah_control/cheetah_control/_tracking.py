@@ -8,7 +8,6 @@ from cheetah_common._record import Array, Feet, Joints, Record, Vector3
 from cheetah_common._rotations import exp, from_quaternion
 from cheetah_common._signals import Estimate, ForcePlan, GaitPlan, LegCommand
 from cheetah_common._vectors import (
-    GRAVITY,
     UP,
     ZERO,
     Vec3,
@@ -23,6 +22,7 @@ from cheetah_common._vectors import (
     put_mat,
     vec,
 )
+from cheetah_control._force_plan import planned_force
 from cheetah_description._dynamics import Dynamics, compute_dynamics
 from cheetah_description._model import Model
 
@@ -42,19 +42,6 @@ class Tracking(Record):
     foot: Feet  # goal
     foot_velocity: Feet  # goal, less the velocity that the body's motion gives that point
     foot_acceleration: Feet  # goal
-
-
-@kernel
-def _planned_force(forces: ForcePlan, plan: GaitPlan, weight: float, leg: int) -> Vec3:
-    """The plan's force for now. An old plan may not know that the foot is down: take its next force."""
-    for k in range(forces.segments):
-        current = forces.end[k] > plan.time - forces.start + 1e-6 or k == forces.segments - 1
-        if current and norm(vec(forces.force[k, leg])) > 0.0:
-            return vec(forces.force[k, leg])
-    feet = 0
-    for other in range(4):
-        feet += plan.stance[other]
-    return UP * (weight / feet)
 
 
 @kernel
@@ -108,7 +95,7 @@ def look_ahead(
             rolling = cross(vec(dynamics.foot_spin[leg]), UP * model.foot_radius)
             put(
                 tracking.force[leg],
-                _planned_force(forces, plan, (model.mass + estimate.payload) * GRAVITY, leg),
+                planned_force(forces, plan, model.mass + estimate.payload, leg, 0.0),
             )
             put(tracking.foot[leg], foot)
             put(tracking.foot_velocity[leg], rolling - vec(estimate.velocity) - cross(spin, foot))

@@ -12,7 +12,9 @@ float64[4] progress            # through the present stance or swing, 0 to 1
 float64[4] time_left           # [s] until the leg lifts or lands
 float64[4] stance_time         # [s], of the stances after that
 float64[4] swing_time          # [s], of the swings after that
+float64[12] nominal_foot       # [m], middle of each stance, from the body in the heading frame
 float64[12] foothold           # [m], where each foot lands next
+float64[12] step_correction    # [m], the part of `foothold` that the force planner asked for
 float64[12] foot_position      # [m], target of a foot that is not in stance
 float64[12] foot_velocity      # [m/s]
 float64[12] foot_acceleration  # [m/s^2]

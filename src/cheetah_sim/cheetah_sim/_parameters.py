@@ -17,4 +17,5 @@ class PlantParameters(Parameters):
     payload: float = number(0.0, 0, 200, "Mass on the robot's back, unknown to the controller [kg]")
     payload_position: list[float] = numbers([0.0, 0.0, 0.05], -2, 2, "Its place in the body frame [m]")
     mass_scale: float = number(1.0, 0.2, 5, "True mass over the URDF's")
+    joint_friction_scale: float = number(1.0, 0, 20, "True joint damping and dry friction over the URDF's")
     size_scale: float = number(1.0, 0.2, 5, "True size over the URDF's")

@@ -18,7 +18,7 @@ results = Console(markup=False, highlight=False)
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
 RobotName = Annotated[str, typer.Option(help="mini_cheetah, cheetah3 or a robot YAML file.")]
-ControllerName = Annotated[str, typer.Option(help="wbic, mpc or balance.")]
+ControllerName = Annotated[str, typer.Option(help="wbic, mpc, balance, rpc, or your own FILE.py.")]
 ConfigFiles = Annotated[list[str] | None, typer.Option(help="YAML file that overrides the robot's settings.")]
 Assignments = Annotated[list[str] | None, typer.Option("--set", help="One setting, such as mpc.horizon=12.")]
 WorkerCount = Annotated[int, typer.Option(help="Processes; 0 for one on each core.", min=0, max=1024)]

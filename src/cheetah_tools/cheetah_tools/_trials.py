@@ -101,7 +101,7 @@ def top_speed(setup: Setup, degrees: float, gait: str = "trot") -> Result:
 
 
 def keeps_walking(setup: Setup, **plant: Any) -> Result:
-    """For a model of the wrong size, whose odometry must be off as much: 1 m/s is asked, 0.7 to 1.3 will do."""
+    """A model of the wrong size puts the odometry off as much: 1 m/s is asked, and 0.7 to 1.3 will do."""
     result = hold(setup, vx=1.0, **plant)
     return Result(abs(result.metrics.get("mean", [0])[0] - 1.0) < 0.3, result.metrics)
 

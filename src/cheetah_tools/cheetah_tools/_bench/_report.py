@@ -38,7 +38,7 @@ def _measured(results: Sequence[Result]) -> str:
 def run_checks(
     checks: Sequence[Check], seeds: int, workers: Workers, label: str, **setup: Any
 ) -> list[dict[str, Any]]:
-    """A row for each check, with its cases run once on each seed. `setup` overrides fields of their setups."""
+    """A row for each check, its cases run once on each seed. `setup` overrides fields of their setups."""
     cases = [
         case.but(seed=seed, **setup) for check in checks for case in check.cases for seed in range(seeds)
     ]
