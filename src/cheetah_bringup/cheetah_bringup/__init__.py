@@ -1,5 +1,22 @@
-"""The control stack in lockstep. Modules with a leading underscore are private."""
+"""The control stack in lockstep, and a plant to try it on. Modules with a leading underscore are private."""
 
-from cheetah_bringup._stack import Stack
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["Stack"]
+if TYPE_CHECKING:
+    from cheetah_bringup._simulator import Simulator
+    from cheetah_bringup._stack import Stack
+
+__all__ = ["Simulator", "Stack"]
+
+
+def __getattr__(name: str) -> Any:
+    """On first use, so that a robot's computer never loads MuJoCo."""
+    if name == "Stack":
+        from cheetah_bringup._stack import Stack
+
+        return Stack
+    if name == "Simulator":
+        from cheetah_bringup._simulator import Simulator
+
+        return Simulator
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,11 +1,20 @@
 """All stages, called one after another on each sample."""
 
 import logging
+import time
 
 from cheetah_bringup._config import Config
 from cheetah_bringup._stages import CONTROLLERS, build_stages
 from cheetah_common._interface import Command
-from cheetah_common._signals import Estimate, ForcePlan, GaitPlan, GroundTruth, JointCommand, Sample
+from cheetah_common._signals import (
+    Estimate,
+    ForcePlan,
+    GaitPlan,
+    GroundTruth,
+    JointCommand,
+    LegCommand,
+    Sample,
+)
 from cheetah_control._supervisor import check_mode
 from cheetah_description._robot import Robot
 
@@ -33,6 +42,7 @@ class Lockstep:
             ForcePlan(),
             JointCommand(),
         )
+        self.legs, self.solve_time = LegCommand(), 0.0  # [s] of wall time, for recordings
         self._pending: tuple[float, ForcePlan | None] | None = None
 
     def reject(self, cause: str) -> JointCommand:
@@ -43,7 +53,9 @@ class Lockstep:
     def _plan_forces(self, estimate: Estimate, plan: GaitPlan) -> None:
         """A solve takes `solve_delay` of simulated time. If it fails, the last plan stays."""
         if self._pending is None and self.stages.mpc.is_due(estimate, plan):
+            start = time.perf_counter()
             self._pending = estimate.time + self.config.mpc.solve_delay, self.stages.mpc.solve(estimate, plan)
+            self.solve_time = time.perf_counter() - start
         if self._pending is not None and self._pending[0] <= estimate.time + 1e-9:
             forces, self._pending = self._pending[1], None
             if forces is not None:
@@ -72,7 +84,7 @@ class Lockstep:
             stage = "mpc"
             self._plan_forces(estimate, plan)
             stage = "wbic"
-            legs = stages.wbic.step(estimate, plan, self.forces)
+            self.legs = legs = stages.wbic.step(estimate, plan, self.forces)
             stage = "supervisor"
             self.command = supervisor.step(sample, estimate, plan, self.forces, legs, command)
         except Exception as error:
@@ -89,8 +101,9 @@ def warm_up(robot: Robot, config: Config, controller: str) -> None:
     )  # Not the user's code.
     command = Command("locomotion", config.gait_scheduler.gait)
     for tick in range(6):
-        time = tick * robot.model.period
         lockstep.truth = (
             GroundTruth(quaternion=(0, 0, 0, 1)) if config.state_estimator.kind == "cheater" else None
         )
-        lockstep.step(Sample(time=time, q=robot.model.standing_pose, accel=(0, 0, 9.81)), command)
+        lockstep.step(
+            Sample(time=tick * robot.model.period, q=robot.model.standing_pose, accel=(0, 0, 9.81)), command
+        )

@@ -9,6 +9,7 @@ from cheetah_bringup._lockstep import Lockstep, warm_up
 from cheetah_common._errors import CheetahError
 from cheetah_common._interface import Command, Sensors
 from cheetah_common._signals import Estimate, JointCommand, Sample
+from cheetah_description._imu import ImuMount
 from cheetah_description._robot import load_robot
 
 _NO_QUATERNION = (0.0, 0.0, 0.0, 0.0)
@@ -40,6 +41,7 @@ class Stack:
             )
         description = load_robot(config.robot)
         self._lockstep = Lockstep(description, config, controller)
+        self._imu = ImuMount(description.imu)
         self._sample = sample = Sample()
         self._arrays = sample.q, sample.qd, sample.gyro, sample.accel, sample.quaternion
         warm_up(description, config, controller)
@@ -63,6 +65,15 @@ class Stack:
     def fault(self) -> str:
         """Why the joints are held in damping, or "". Asking for "passive" clears it."""
         return self._lockstep.stages.supervisor.fault
+
+    @property
+    def joint_names(self) -> tuple[str, ...]:
+        """The URDF's names of the 12 joints, in the order of every joint array."""
+        return self._lockstep.robot.joint_names
+
+    def from_imu(self, sensors: Sensors) -> Sensors:
+        """Turn a sample whose IMU readings are those of `robot.imu_link` into one of the body frame."""
+        return self._imu.to_body(sensors)
 
     def emergency_stop(self, engaged: bool = True) -> None:
         """Hold the joints in damping until this is released and "passive" has been asked for."""

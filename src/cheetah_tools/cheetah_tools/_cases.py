@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from cheetah_tools import _everyday_trials as everyday
+from cheetah_tools import _rpc_trials as thesis
 from cheetah_tools import _trials as standard
+from cheetah_tools._extraction._variables import explore
 from cheetah_tools._parallel import Crash, Workers
 from cheetah_tools._rig import Rig, Setup
 from cheetah_tools._trials import Result
@@ -37,6 +39,11 @@ TRIALS: dict[str, Callable[..., Result]] = {
         everyday.gentle_start,
         everyday.standing_push,
         everyday.late_solves,
+        thesis.reversal,
+        thesis.viable_ray,
+        thesis.pitch_error,
+        thesis.tracking,
+        explore,
     )
 }
 

@@ -2,17 +2,13 @@
 
 import dataclasses
 import math
+from typing import Any
 
 import numpy as np
-import pinocchio as pin
 
-from cheetah_tools._metrics import heading_velocity, yaw_of
+from cheetah_tools._metrics import heading_velocity, rpy_of, yaw_of
 from cheetah_tools._rig import Rig, Setup
 from cheetah_tools._trials import Result, conclude, hold, trotting
-
-
-def _rpy(quaternion: np.ndarray) -> np.ndarray:
-    return pin.rpy.matrixToRpy(pin.Quaternion(np.array(quaternion)).matrix())
 
 
 def wrapping_heading(setup: Setup, start: float = 3.0) -> Result:
@@ -26,7 +22,7 @@ def wrapping_heading(setup: Setup, start: float = 3.0) -> Result:
     if not rig.run(math.tau):
         return conclude(rig, False)
     error = float(np.abs(heading_velocity(trace.truth).mean(axis=0) - [1, 0, 2]).max())
-    tilt = max(float(np.abs(_rpy(each)[:2]).max()) for each in trace.truth["quaternion"][::5])
+    tilt = float(np.abs(rpy_of(trace.truth["quaternion"])[:, :2]).max())
     return conclude(rig, error < 0.1 and tilt < 0.2, velocity_error=error, tilt=tilt)
 
 
@@ -37,25 +33,25 @@ def posture(setup: Setup, heading: float = 2.0) -> Result:
     rig.run(heading)
     rig.command.mode = "stand"
     rig.run(2.0)
-    facing, goal = _rpy(rig.truth.quaternion)[2], np.array([-0.05, 0.2, -0.15, 0.25])
+    facing, goal = rpy_of(rig.truth.quaternion)[2], np.array([-0.05, 0.2, -0.15, 0.25])
     rig.command.height, rig.command.roll, rig.command.pitch, rig.command.yaw = goal.tolist()
     up = rig.run(1.5)
-    roll, pitch, yaw = _rpy(rig.truth.quaternion)
+    roll, pitch, yaw = rpy_of(rig.truth.quaternion)
     height = rig.truth.position[2] - rig.robot.model.standing_height
     error = np.abs([height, roll, pitch, math.remainder(yaw - facing, math.tau)] - goal)
     return conclude(rig, up and error[0] < 0.01 and error[1:].max() < 0.03, error=error.tolist())
 
 
-def stays_put(setup: Setup, mode: str = "locomotion", **plant: object) -> Result:
+def stays_put(setup: Setup, mode: str = "locomotion", **plant: Any) -> Result:
     """15 s on the spot with a flawed plant: it neither wanders nor leans."""
-    rig = Rig(setup, **plant)  # type: ignore[arg-type]
+    rig = Rig(setup, **plant)
     rig.command.mode = mode
     rig.run(12.0)
     trace = rig.record()
     if not rig.run(3.0):
         return conclude(rig, False)
     drift = float(np.hypot(*rig.truth.position[:2]))
-    lean = float(np.abs(np.mean([_rpy(each)[:2] for each in trace.truth["quaternion"][::5]], axis=0)).max())
+    lean = float(np.abs(rpy_of(trace.truth["quaternion"])[:, :2].mean(axis=0)).max())
     return conclude(rig, drift < 0.15 and lean < 0.04, drift=drift, lean=lean)
 
 

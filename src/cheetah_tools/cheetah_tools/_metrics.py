@@ -9,9 +9,16 @@ from cheetah_common._vectors import GRAVITY
 from cheetah_tools._rig import Rig, Trace
 
 
-def yaw_of(quaternions: Array) -> Array:
+def rpy_of(quaternions: Array) -> Array:
+    """Roll, pitch and yaw of one quaternion, or of each row."""
     x, y, z, w = np.asarray(quaternions).T
-    return np.arctan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
+    roll = np.arctan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y))
+    yaw = np.arctan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
+    return np.stack([roll, np.arcsin(np.clip(2 * (w * y - z * x), -1, 1)), yaw], axis=-1)
+
+
+def yaw_of(quaternions: Array) -> Array:
+    return rpy_of(quaternions)[..., 2]
 
 
 def heading_velocity(states: np.ndarray) -> Array:

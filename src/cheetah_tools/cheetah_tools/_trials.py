@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cheetah_bringup._stages import CONTROLLERS
 from cheetah_sim._terrain import build_terrain
 from cheetah_tools._metrics import contact_agreement, heading_velocity, hold_metrics
 from cheetah_tools._rig import Rig, Setup
@@ -74,14 +75,16 @@ def hold(
     return conclude(rig, all(np.abs(mean - goal) <= tolerance), **hold_metrics(trace, rig))
 
 
+def unlimited(setup: Setup, gait: str) -> Setup:
+    """The same setup with its speed limits lifted."""
+    lifted = {f"gaits.{gait}.max_speed": [20.0] * 4, "gait_scheduler.max_turn_acceleration": 20.0}
+    lifted |= {f"speed_limits.{name}": 20.0 for name in CONTROLLERS}
+    return dataclasses.replace(setup, settings={**setup.settings, **lifted})
+
+
 def top_speed(setup: Setup, degrees: float, gait: str = "trot") -> Result:
     """With the speed limits lifted, ramp at 0.5 m/s^2 in a direction until it falls or lags by 10%."""
-    lifted = {
-        **setup.settings,
-        f"gaits.{gait}.max_speed": [20.0] * 4,
-        "speed_limits": {setup.controller: 20.0},
-    }
-    rig = trotting(dataclasses.replace(setup, settings=lifted), gait)
+    rig = trotting(unlimited(setup, gait), gait)
     direction = np.array([math.cos(math.radians(degrees)), math.sin(math.radians(degrees))])
     held = [0.0]
     for second in range(24):

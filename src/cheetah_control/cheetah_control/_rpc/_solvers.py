@@ -43,9 +43,9 @@ class _Evaluator:
         self._buffer, self._call = function.buffer()
         self.results = [np.zeros(function.nnz_out(index)) for index in range(function.n_out())]
         for index, argument in enumerate(arguments):
-            self._buffer.set_arg(index, memoryview(argument))
+            self._buffer.set_arg(index, argument.data)
         for index, result in enumerate(self.results):
-            self._buffer.set_res(index, memoryview(result))
+            self._buffer.set_res(index, result.data)
         sparsity = function.sparsity_out(function.n_out() - 1)
         self._places, self._transposed = np.array(sparsity.find()), np.zeros(sparsity.shape[::-1])
 

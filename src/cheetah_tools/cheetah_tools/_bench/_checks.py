@@ -1,5 +1,6 @@
 """What the benchmark checks. The tests run the same list."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -19,24 +20,24 @@ class Check:
     share: float = 1.0  # of the cases that must pass
 
 
+def _label(setup: Setup, name: str) -> str:
+    return f"{setup.robot}: {name}" + ("" if setup.controller == "wbic" else f", {setup.controller}")
+
+
 def check(name: str, trial: str, setup: Setup = MINI, peer: str = "", **arguments: Any) -> Check:
-    return Check(f"{setup.robot}: {name}", (Case(trial, setup, arguments),), peer)
+    return Check(_label(setup, name), (Case(trial, setup, arguments),), peer)
 
 
 def holds(gait: str, setup: Setup = MINI, peer: str = "", **command: float) -> Check:
     name = f"{gait} at " + " with ".join(f"{value:g} {_UNITS[key]}" for key, value in command.items())
-    suffix = "" if setup.controller == "wbic" else f", `{setup.controller}`"
-    return check(name + suffix, "hold", setup, peer, gait=gait, **command)
+    return check(name, "hold", setup, peer, gait=gait, **command)
 
 
 def pushes(
     speed: float, setup: Setup = MINI, peer: str = "", share: float = 1.0, trial: str = "push"
 ) -> Check:
     cases = tuple(Case(trial, setup, {"speed": speed, "direction": direction}) for direction in range(8))
-    name = f"{trial.replace('_', ' ')} of {speed:g} m/s" + (
-        "" if setup.controller == "wbic" else f", `{setup.controller}`"
-    )
-    return Check(f"{setup.robot}: {name}", cases, peer, share)
+    return Check(_label(setup, f"{trial.replace('_', ' ')} of {speed:g} m/s"), cases, peer, share)
 
 
 def _both_ways(name: str, trial: str, setup: Setup = MINI, peer: str = "", **arguments: Any) -> list[Check]:
@@ -127,6 +128,46 @@ EVERYDAY = [
     check("2 m/s with every solve 30 ms late", "late_solves"),
 ]
 
+_RPC, _BIG_RPC = Setup(controller="rpc"), Setup("cheetah3", "rpc")
+_ADAPTING = Setup(controller="rpc", settings={"rpc.adaptation_gain": 0.3})
+_TABLE_6_1 = {
+    "amble": 0.5,
+    "walking_trot": 1,
+    "running_trot": 2,
+    "pace": 1.5,
+    "bound": 2,
+    "gallop": 2,
+    "pronk": 2,
+}
+RPC = [
+    holds("trot", _RPC, vx=3.5),
+    holds("trot", _RPC, vy=2.4),
+    holds("trot", _RPC, yaw_rate=4.5),
+    check("2 m/s, from -2 to 2 rad/s", "reversal", _RPC),
+    *(holds(gait, _RPC, vx=speed) for gait, speed in _TABLE_6_1.items()),
+    pushes(2.0, _RPC),
+    check("drop from 1 m", "drop", _RPC, height=1.0),
+    check("2 m/s with every solve 20 ms late", "late_solves", _RPC, delay=0.02),
+    holds("trot", _BIG_RPC, vx=1.4),
+    holds("trot", _BIG_RPC, yaw_rate=2),
+    check("4 times the joint friction", "pitch_error", _RPC),
+    check("4 times the joint friction, adapting", "pitch_error", _ADAPTING, bound=0.001),
+]
+
+# Past the targets, to tell the two predictive controllers apart. Nothing is required of either.
+COMPARISON = [
+    dataclasses.replace(each, share=0.0)
+    for setup in (MINI, _RPC)
+    for each in (
+        check("top speed", "top_speed", setup, degrees=0),
+        check("top speed sideways", "top_speed", setup, degrees=90),
+        pushes(3.5, setup),
+        check("rubble of 0.16 m", "rubble", setup, height=0.16),
+        check("stairs of 0.13 by 0.28 m", "stairs", setup, rise=0.13),
+        holds("trot", setup, vx=2),
+    )
+]
+
 # What a second engine must confirm, with the same parameters.
 ENGINES = [
     holds("trot", vx=3),
@@ -137,4 +178,10 @@ ENGINES = [
     holds("trot", BIG, vx=1.5),
 ]
 
-SUITES = {"speed": SPEED, "robustness": ROBUSTNESS, "everyday": EVERYDAY}
+SUITES = {
+    "speed": SPEED,
+    "robustness": ROBUSTNESS,
+    "everyday": EVERYDAY,
+    "rpc": RPC,
+    "comparison": COMPARISON,
+}

@@ -16,12 +16,17 @@ _SHOWN = {
     "fusion_agreement": "contacts right: fusion {}",
     "schedule_agreement": "schedule alone {}",
     "fusion_delay": "fusion's delay {} s",
+    "top_speed": "{} m/s",
+    "cost_of_transport": "cost of transport {}",
+    "estimator_rms": "estimate off by {} m/s RMS",
+    "pitch": "mean pitch {} rad",
     "drift": "drift {} m",
     "lean": "lean {} rad",
     "sinking": "sinking {} m",
     "jump": "largest jump {} m",
     "real_time_factor": "{} times real time",
 }
+_COARSE, _FINE = ("mean", "real_time_factor", "top_speed", "cost_of_transport"), ("fusion_delay", "pitch")
 
 
 def _measured(results: Sequence[Result]) -> str:
@@ -29,7 +34,7 @@ def _measured(results: Sequence[Result]) -> str:
     for key, text in _SHOWN.items():
         if values := [r.metrics[key] for r in results if r.passed and r.metrics.get(key) is not None]:
             mean = np.atleast_1d(np.mean(values, axis=0))
-            digits = 2 if key in ("mean", "real_time_factor") else 4 if key == "fusion_delay" else 3
+            digits = 2 if key in _COARSE else 4 if key in _FINE else 3
             parts.append(text.format(", ".join(f"{round(value, digits) + 0.0:.{digits}f}" for value in mean)))
     parts += dict.fromkeys(r.metrics["crash"] for r in results if "crash" in r.metrics)
     return "; ".join(parts)

@@ -13,6 +13,7 @@ from cheetah_tools._bench._checks import ENGINES, SUITES, holds, pushes
 from cheetah_tools._bench._graph_load import measure_graph
 from cheetah_tools._bench._report import check_table, run_checks
 from cheetah_tools._bench._survey import plot_survey, survey_cases, survey_rows
+from cheetah_tools._bench._viable import measure_viable_regions
 from cheetah_tools._cases import run_cases
 from cheetah_tools._cost import measure_cost, measure_horizons
 from cheetah_tools._output import (
@@ -159,3 +160,21 @@ def graph(
             *([k, f"{v:.4g}" if isinstance(v, float) else str(v)] for k, v in report.items()),
         ]
     )
+
+
+@app.command()
+def viable(
+    robot: RobotName = "mini_cheetah",
+    output: Annotated[Path, typer.Option(help="Folder for the plot.")] = Path("bench-results"),
+    workers: WorkerCount = 0,
+    ray: RayAddress = "",
+    as_json: Json = False,
+) -> None:
+    """RPC's viable region of commands, as its heuristics are added one by one."""
+    _checked(robot)
+    make_folder(output)
+    areas = measure_viable_regions(robot, Workers(workers, ray), output / "viable.png")
+    if as_json:
+        return print_json(areas)
+    lines = [[label, *(f"{area:.1f}" for area in planes.values())] for label, planes in areas.items()]
+    return print_table([["Heuristics", "Area in vx, vy", "Area in vx, yaw rate"], *lines], "Simulated")

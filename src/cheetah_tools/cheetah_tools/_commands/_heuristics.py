@@ -1,0 +1,133 @@
+"""Extract RPC's heuristics from designed explorations, or from bags, and write a file that RPC loads."""
+
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+import yaml
+from matplotlib.figure import Figure
+
+from cheetah_bringup._graph import Options
+from cheetah_common._errors import CheetahError
+from cheetah_control._rpc._heuristics import HeuristicsFile
+from cheetah_tools._cases import Case, run_cases
+from cheetah_tools._extraction._bags import table_from_bag
+from cheetah_tools._extraction._fitting import INPUTS, OUTPUTS, Fit, as_term, extract
+from cheetah_tools._extraction._variables import EXPLORATIONS, Table
+from cheetah_tools._output import (
+    Force,
+    Json,
+    RayAddress,
+    RobotName,
+    WorkerCount,
+    claim_files,
+    notes,
+    print_json,
+)
+from cheetah_tools._parallel import Workers
+from cheetah_tools._rig import Setup
+from cheetah_tools._tables import print_table
+
+_MIN_ROWS, _MAX_ROWS = 50, 1500
+_SHOWN = 12  # rejected candidates
+
+
+def _joined(tables: list[Table], purpose: str) -> Table:
+    rows = sum(len(table["time"]) for table in tables)
+    if rows < _MIN_ROWS:
+        raise CheetahError(f"only {rows} samples of steady stepping to {purpose} on; {_MIN_ROWS} are needed")
+    chosen = np.random.default_rng(0).permutation(rows)[:_MAX_ROWS]
+    return {name: np.concatenate([table[name] for table in tables])[chosen] for name in tables[0]}
+
+
+def _explore(robot: str, workers: Workers) -> list[list[Table]]:
+    cases = [
+        Case("explore", Setup(robot, "rpc", seed), {"exploration": name, "validation": validation})
+        for validation in (False, True)
+        for seed, name in enumerate(EXPLORATIONS)
+    ]
+    tables: list[list[Table]] = [[], []]
+    for case, result in zip(cases, run_cases(cases, workers, "Exploring"), strict=True):
+        if "table" in result.metrics:
+            tables[case.arguments["validation"]].append(
+                {k: np.array(v) for k, v in result.metrics["table"].items()}
+            )
+        if not result.passed:
+            notes.print(
+                f"Exploration {case.arguments} ended early: {result.metrics.get('crash', 'the robot fell')}"
+            )
+    return tables
+
+
+def _plot(candidates: list[Fit], path: Path) -> None:
+    figure = Figure((12, 4), layout="constrained")
+    for axes, field in zip(figure.subplots(1, 2), ("r_squared", "validation_r_squared"), strict=True):
+        grid = np.zeros((len(OUTPUTS), len(INPUTS)))
+        for fit in reversed(candidates):  # Each pair ends up with its fit of the highest R^2.
+            grid[OUTPUTS.index(fit.output), INPUTS.index(fit.input)] = max(getattr(fit, field), 0)
+        axes.imshow(grid, vmin=0, vmax=1, cmap="Blues")
+        for (row, column), value in np.ndenumerate(grid):
+            axes.text(
+                column, row, f"{value:.2f}", ha="center", va="center", color="w" if value > 0.6 else "k"
+            )
+        axes.set_xticks(range(len(INPUTS)), INPUTS, rotation=40, ha="right")
+        axes.set_yticks(range(len(OUTPUTS)), OUTPUTS)
+        axes.set_title(
+            "R² of each pair's closest fit" if field == "r_squared" else "The same fits on other runs"
+        )
+    figure.savefig(path, dpi=80)
+
+
+def _row(fit: Fit) -> dict:
+    scores = {
+        "r_squared": round(fit.r_squared, 3),
+        "validation_r_squared": round(max(fit.validation_r_squared, -99), 3),
+    }
+    return {
+        "output": fit.output,
+        "input": fit.input,
+        "model": fit.model,
+        **scores,
+        "verdict": fit.rejection or "accepted",
+    }
+
+
+def command(
+    output: Annotated[Path, typer.Option(help="The heuristics file; its heat map goes beside it.")] = Path(
+        "heuristics.yaml"
+    ),
+    robot: RobotName = "mini_cheetah",
+    bag: Annotated[list[Path] | None, typer.Option(help="Fit to these bags, and run no exploration.")] = None,
+    validation_bag: Annotated[list[Path] | None, typer.Option(help="Other runs, to validate on.")] = None,
+    workers: WorkerCount = 0,
+    ray: RayAddress = "",
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    config, picture = Options(robot=robot).load(), output.with_name(output.stem + ".png")
+    if bool(bag) != bool(validation_bag):
+        raise CheetahError("--bag and --validation-bag go together: a fit is trusted only on other runs")
+    claim_files([output, picture], force)
+    if bag and validation_bag:
+        tables = [[table_from_bag(path) for path in paths] for paths in (bag, validation_bag)]
+    else:
+        tables = _explore(robot, Workers(workers, ray))
+    accepted, candidates = extract(_joined(tables[0], "fit"), _joined(tables[1], "validate"))
+
+    document = HeuristicsFile(format=1, robot=config.robot.name, terms=[as_term(fit) for fit in accepted])
+    text = yaml.safe_dump(
+        document.model_dump(exclude_defaults=True), sort_keys=False, default_flow_style=None
+    )
+    output.write_text("# Written by `cheetah heuristics`.\n" + text, encoding="utf-8")
+    _plot(candidates, picture)
+    rejected = [fit for fit in candidates if fit.rejection not in ("", "weak")]
+    if as_json:
+        rows = {"accepted": [*map(_row, accepted)], "rejected": [*map(_row, rejected)]}
+        print_json({"file": str(output), "plot": str(picture), **rows})
+    else:
+        lines = [[str(cell) for cell in _row(fit).values()] for fit in [*accepted, *rejected[:_SHOWN]]]
+        print_table([["Output", "Input", "Model", "R²", "On other runs", "Verdict"], *lines])
+        notes.print(
+            f"Wrote {output} and {picture}. Use it with --controller rpc --set rpc.heuristics={output}"
+        )

@@ -1,0 +1,1 @@
+"""Heuristic extraction (Bledt 2020, chapter 4)."""
