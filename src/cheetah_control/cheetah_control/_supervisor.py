@@ -8,14 +8,17 @@ from cheetah_common._interface import Command
 from cheetah_common._kernel import kernel
 from cheetah_common._parameters import pack
 from cheetah_common._signals import Estimate, ForcePlan, GaitPlan, JointCommand, LegCommand, Sample, Target
+from cheetah_control._acrobatics._performance import Performance
+from cheetah_control._acrobatics._repertoire import ACROBATIC_MODES, Repertoire, is_still
 from cheetah_control._joint_command import SAMPLE_FIELDS, find_bad_field, resolve
 from cheetah_control._recovery import Recovery
 from cheetah_control._supervisor_parameters import SupervisorParameters
 from cheetah_description._robot import Robot
 
-MODES = ("passive", "stand", "locomotion")
+MODES = ("passive", "stand", "locomotion", *ACROBATIC_MODES)
 RECOVERY = "recovery"  # never asked for: the mode while it rights itself and stands up
 _COLLAPSED_TIME = 0.7  # [s] with the body on the ground, or with no foot on it, that count as a fall
+_PATIENCE = 5.0  # [s] for which a flip or jump waits for the robot to stand still
 _HEALTHY, _FALLEN, _STALE_PLAN = range(3)
 
 logger = logging.getLogger("cheetah")
@@ -57,7 +60,11 @@ def check_mode(mode: str) -> None:
 
 
 class Supervisor:
-    """A fault is latched: the joints stay in damping until `passive` is asked for after it."""
+    """A fault is latched: the joints stay in damping until `passive` is asked for after it.
+
+    A flip or jump runs once each time the mode asked for changes to it. One that is not safe is no
+    fault: the robot stays standing, and `refusal` says why.
+    """
 
     def __init__(self, robot: Robot, parameters: SupervisorParameters) -> None:
         self._robot, self._model = robot, robot.model
@@ -66,12 +73,16 @@ class Supervisor:
         self.reset()
 
     def configure(self, parameters: SupervisorParameters) -> None:
+        self.repertoire = Repertoire(self._robot, parameters)
         self.parameters, self._packed = parameters, pack(parameters)
 
     def reset(self) -> None:
         self.target, self.mode = Target(), "passive"
         self.fault = "emergency stop" if self.stopped else ""
         self._recovery: Recovery | None = None
+        self._performance: Performance | None = None
+        self._asked, self._due, self._waited = "passive", "", 0.0  # `_due` is the flip or jump to start
+        self.refusal = ""
         self._since, self._time, self._rejected = 0.0, -math.inf, 0
         self._command_was_bad = False
 
@@ -81,6 +92,12 @@ class Supervisor:
             self.fault = cause
             logger.error("Joints in damping: %s", cause)
         self.mode, self._recovery, self.target.active = "passive", None, False
+        self._performance, self._due = None, ""
+
+    @property
+    def performing(self) -> bool:
+        """Whether a flip or jump is under way, or waits for the robot to be ready."""
+        return bool(self._due) or self._performance is not None
 
     def set_emergency_stop(self, engaged: bool) -> None:
         """After the release, the robot still stays down until `passive` has been asked for."""
@@ -131,8 +148,10 @@ class Supervisor:
         command: Command,
     ) -> JointCommand:
         """A new joint command. It also sets `target` for the next tick."""
+        if command.mode != self._asked:
+            self._change_request(command.mode)
         if command.mode == "passive":
-            self.mode, self._recovery = "passive", None
+            self.mode, self._recovery, self._performance = "passive", None, None
         chosen = (
             None
             if self.fault or command.mode == "passive"
@@ -146,6 +165,35 @@ class Supervisor:
             self.fail("wbic: the leg command is not finite")
         return self.damping(sample.time)
 
+    def _change_request(self, mode: str) -> None:
+        self._asked, self._due, self._waited, self.refusal = mode, "", 0.0, ""
+        if self._performance is not None:
+            self._performance.cancelled = True
+        if mode in ACROBATIC_MODES and not self.fault:
+            self._due = mode
+            self._refuse(self.repertoire.objections.get(mode, ""))
+
+    def _refuse(self, reason: str, mode: str = "") -> None:
+        """Drop the flip or jump that is due, if there is a reason."""
+        if reason:
+            self.refusal, self._due = f"no {mode or self._due}: {reason}", ""
+            logger.warning("Refused: %s", self.refusal)
+
+    def _start_performance(self, estimate: Estimate, plan: GaitPlan) -> None:
+        """Start the flip or jump that is due, once the robot stands still, if that is safe."""
+        self._waited += self._model.period
+        if self._due in self.repertoire.objections:  # The parameters have changed since the request.
+            self._refuse(self.repertoire.objections[self._due])
+        elif plan.stepping or not is_still(estimate):
+            self._refuse("the robot does not come to stand still" if self._waited > _PATIENCE else "")
+        elif hazard := self.repertoire.hazard(self._due, estimate):
+            self._refuse(hazard)
+        else:
+            self._performance = Performance(
+                self._model, self.parameters, self.repertoire.playbacks[self._due]
+            )
+            self.mode, self._due = self._due, ""
+
     def _choose(
         self, estimate: Estimate, plan: GaitPlan, forces: ForcePlan, legs: LegCommand, command: Command
     ) -> LegCommand | None:
@@ -155,6 +203,12 @@ class Supervisor:
             if (scripted := self._recovery.step(estimate)) is not None:
                 return scripted
             self.mode, self._recovery, self._since = "stand", None, estimate.time
+        if self._performance is not None:
+            if (scripted := self._performance.step(estimate)) is not None:
+                return scripted
+            if self._performance.disturbed:
+                self._refuse("the robot was disturbed in its crouch", self.mode)
+            self.mode, self._performance, self._since = "stand", None, estimate.time
 
         health = _check(self._packed, estimate, forces, self._since)
         if health == _FALLEN:
@@ -166,7 +220,9 @@ class Supervisor:
             return LegCommand(q=estimate.q, kp=self.parameters.pose_kp, kd=self.parameters.pose_kd)
         else:
             if command.mode == "locomotion" or not plan.stepping:
-                self.mode = command.mode
+                self.mode = "locomotion" if command.mode == "locomotion" else "stand"
+            if self._due:
+                self._start_performance(estimate, plan)
             return legs
         return None
 

@@ -1,0 +1,235 @@
+"""Trajectory optimisation of a flip or jump (Di Carlo 2020, 5.3).
+
+It departs from the thesis in three ways. The phases' durations are unknowns. The midpoint rule replaces
+Euler's, so half as many steps do. And the motors' strength is an unknown, at a high price: a request
+that is too hard then has a solution, which says by how much.
+"""
+
+import itertools
+
+import casadi as ca
+import numpy as np
+
+from cheetah_common._errors import CheetahError
+from cheetah_common._record import Array
+from cheetah_common._vectors import GRAVITY
+from cheetah_control._acrobatics._clearance import keep_clear
+from cheetah_control._acrobatics._mechanism import Mechanism
+from cheetah_control._acrobatics._outline import Outline
+from cheetah_control._acrobatics._program import Program, Progress, Solution
+from cheetah_control._acrobatics._trajectory import Goal, Knot, Trajectory, figures_of
+from cheetah_description._robot import Robot
+
+EASY_EFFORT, MAX_EFFORT = 0.75, 0.92  # of the motors' torque and voltage; feedback needs the rest
+_MIN_FORCE = 0.1  # [body weights] on a stance foot
+_STRAIGHT, _STOP_MARGIN = 0.5, 0.2  # [rad] of bend left in a knee, and left to a joint's limit
+_SWING = np.array([0.5, 2.6, np.inf])  # [rad] from the standing pose: abad, hip, knee
+_LANDING_HEIGHTS = (
+    0.48,
+    0.85,
+)  # [leg lengths]: the least once the legs have stopped it, and the most at first
+_BRAKING = 2.5  # [g] with which they stop it
+_LANDING_TIME = 0.8  # [sqrt(leg length / g)] in which a landing stops the body
+_DESCENT = 0.25  # [sqrt(g leg length)] at the least, at touchdown
+_MAX_TILT = 1.4  # [rad], in a jump
+_STICTION_RATE = 1.0  # [rad/s]
+
+
+class InfeasibleError(CheetahError):
+    """The robot cannot do what was asked."""
+
+
+class _Transcription:
+    def __init__(self, robot: Robot, goal: Goal) -> None:
+        self.model, self.outline, self.program = robot.model, Outline(robot, goal), Program()
+        self.mechanism = Mechanism(robot.model, planar=goal.yaw == 0)
+        self.base, self.weight = len(self.mechanism.base), robot.model.mass * GRAVITY
+        self.stance = self.outline.stance[self.mechanism.legs]
+        self.count = self.stance.shape[1]
+        self.max_torque = self.mechanism.weakest(self.model.max_torque)[:, None]
+        self._add_unknowns()
+        self._obey_dynamics()
+        self._obey_motors()
+        self._grip()
+        self._start_and_land()
+        keep_clear(self.program, self.mechanism, self.outline, self.q)
+
+    def _joint_range(self) -> tuple[Array, Array]:
+        model, swing = self.model, np.tile(_SWING, 4)
+        lower = np.maximum(model.lower + _STOP_MARGIN, model.standing_pose - swing)
+        upper = np.minimum(model.upper - _STOP_MARGIN, model.standing_pose + swing)
+        bend = (model.standing_pose[2::3] - model.straight_knee + np.pi) % (2 * np.pi) - np.pi
+        straightest = model.standing_pose[2::3] - bend + np.sign(bend) * _STRAIGHT
+        lower[2::3] = np.where(bend > 0, np.maximum(lower[2::3], straightest), lower[2::3])
+        upper[2::3] = np.where(bend < 0, np.minimum(upper[2::3], straightest), upper[2::3])
+        return self.mechanism.joint_range(lower, upper)
+
+    def _add_unknowns(self) -> None:
+        mechanism, outline, variable, base = self.mechanism, self.outline, self.program.variable, self.base
+        times, full = outline.guess()
+        q = np.linalg.pinv(mechanism.basis) @ (full - mechanism.origin[:, None])
+        lower, upper = np.full_like(q, -np.inf), np.full_like(q, np.inf)
+        lower[base:], upper[base:] = (bound[:, None] for bound in self._joint_range())
+        angles = slice(len(mechanism.axes), base)
+        if not outline.flips:
+            lower[angles], upper[angles] = -_MAX_TILT, _MAX_TILT
+            if outline.goal.yaw:
+                lower[base - 1], upper[base - 1] = -np.inf, np.inf
+        for knot in (0, -1):  # level, at the start and at the landing
+            lower[angles, knot] = upper[angles, knot] = q[angles, knot]
+        self.q = variable(q, lower, upper)
+
+        most = np.full_like(q, np.inf)
+        most[:, 0] = most[base:, -1] = 0.0
+        scale = np.where(np.arange(mechanism.size) < len(mechanism.axes), 0.4, 2.0)[:, None] / outline.beat
+        self.v = variable(np.gradient(q, times, axis=1), -most, most, scale)
+
+        loaded = self.stance.repeat(len(mechanism.axes), axis=0)
+        normal = np.tile(np.equal(mechanism.axes, 2), len(mechanism.legs))[:, None]
+        least = np.where(loaded, np.where(normal, _MIN_FORCE * self.weight, -np.inf), 0.0)
+        self.force = variable(
+            0.5 * self.weight * loaded * normal, least, np.where(loaded, np.inf, 0), self.weight
+        )
+        self.tau = variable(np.zeros((mechanism.size - base, self.count)), -np.inf, np.inf, self.max_torque)
+        self.effort = variable(np.ones((1, 1)), EASY_EFFORT, np.inf)
+        least, guess, most = outline.durations[:, None]
+        self.step = variable(guess, least, most, outline.beat) @ np.repeat(
+            np.diag(1 / np.array(outline.counts)), outline.counts, axis=1
+        )
+
+    def _obey_dynamics(self) -> None:
+        mechanism, model = self.mechanism, self.model
+        q, v, a = (ca.SX.sym(name, mechanism.size) for name in "qva")
+        force, rate = ca.SX.sym("f", self.force.shape[0]), v[self.base :]
+        needed = mechanism.inverse_dynamics(q, v, a, force)
+        needed[self.base :] += mechanism.weakest(model.damping) * rate
+        needed[self.base :] += mechanism.weakest(model.friction) * ca.tanh(rate / _STICTION_RATE)
+        dynamics = ca.Function("dynamics", [q, v, a, force], [needed]).map(self.count)
+
+        step, before, after = ca.repmat(self.step, mechanism.size), self.v[:, :-1], self.v[:, 1:]
+        self.a = self.program.variable(np.zeros(step.shape), -np.inf, np.inf, 10 / self.outline.beat**2)
+        self.program.require("integration", (after - before - step * self.a) * self.outline.beat)
+        self.program.require("integration", self.q[:, 1:] - self.q[:, :-1] - step * (before + after) / 2)
+        middle = self.q[:, :-1] + step * (3 * before + after) / 8
+        residual = dynamics(middle, (before + after) / 2, self.a, self.force)
+        self.program.require("the body's dynamics", residual[: self.base, :] / self.weight)
+        self.program.require("the legs' dynamics", (residual[self.base :, :] - self.tau) / self.max_torque)
+
+    def _obey_motors(self) -> None:
+        weakest, rate = self.mechanism.weakest, self.v[self.base :, 1:]
+        speed = rate / weakest(self.model.max_speed)
+        midway = (self.v[self.base :, :-1] + rate) / 2 / weakest(self.model.max_speed)
+        volts = self.tau / weakest(self.model.stall_torque) + midway  # eq. 2.3 and 2.4, over the battery's
+        limits = {"torque": self.tau / self.max_torque, "voltage": volts, "speed": speed}
+        for (name, share), sign in itertools.product(limits.items(), (1, -1)):
+            self.program.require(f"the motors' {name}", self.effort + sign * share, 0, np.inf)
+
+    def _grip(self) -> None:
+        """Stance feet do not move (eq. 5.2, integrated), and their forces stay in the friction cone."""
+        axes, friction = len(self.mechanism.axes), self.outline.goal.friction
+        slip = self.mechanism.slip.map(self.count)(self.q[:, 1:], self.v[:, 1:])
+        free = np.where(self.stance, 0, np.inf)
+        self.program.require("stance feet at rest", slip, -free.repeat(axes, 0), free.repeat(axes, 0))
+        normal = self.force[axes - 1 :: axes, :] * friction
+        for angle in np.arange(2 if axes == 2 else 8) * (np.pi if axes == 2 else np.pi / 4):
+            along = self.force[::axes, :] * np.cos(angle)
+            if axes == 3:
+                along = (along + self.force[1::3, :] * np.sin(angle)) / np.cos(np.pi / 8)
+            self.program.require("the friction cone", (normal - along) / self.weight, -free, np.inf)
+
+    def _start_and_land(self) -> None:
+        """Both on the standing footprint: from a crouch, and onto legs that can stop the body."""
+        model, mechanism, goal, require = self.model, self.mechanism, self.outline.goal, self.program.require
+        length, axes = model.leg_length, mechanism.axes
+        footprint = mechanism.points(np.zeros(mechanism.size)).full()[:, 2::3]
+        footprint[2] = model.foot_radius
+        first, last = (mechanism.points(self.q[:, knot])[:, 2::3] for knot in (0, -1))
+        require("the crouch", (first - footprint)[axes, :])
+        require("the crouch", self.q[: len(axes) - 1, 0], -0.1 * length, 0.1 * length)
+
+        distance: float | ca.MX = goal.distance
+        if self.outline.flips:
+            distance = self.program.variable(np.zeros((1, 1)), -2 * length, length)
+        cosine, sine = np.cos(goal.yaw), np.sin(goal.yaw)
+        turned = np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]]) @ footprint
+        centre = ca.vertcat(distance, 0, goal.height)
+        require("the landing place", (last - turned - ca.repmat(centre, 1, last.shape[1]))[axes, :])
+        pose, rate = (ca.DM(mechanism.basis[:6]) @ state[:, -1] for state in (self.q, self.v))
+        offset = pose[:3] - centre
+        stroke = rate[2] ** 2 / (2 * _BRAKING * GRAVITY)
+        require(
+            "room to absorb the landing",
+            ca.vertcat(offset[2], offset[2] - stroke) / length,
+            *_LANDING_HEIGHTS,
+        )
+        lean = 0.15 if self.outline.flips else 0.25
+        require("the landing pose", offset[axes[:-1]] / length, -lean, lean)
+        require("a descent at the landing", rate[2] * self.outline.beat / length, -np.inf, -_DESCENT)
+
+        # The ground's impulse must cancel the angular momentum from a point well inside the footprint.
+        impulse = GRAVITY * _LANDING_TIME * self.outline.beat - rate[2]
+        turning = model.standing_inertia[1, 1] / model.mass * rate[4] + offset[2] * rate[0]
+        ahead, room = (
+            model.standing_com[0] * cosine,
+            (0.15 if self.outline.flips or goal.height else 0.03) * np.ptp(turned[0]),
+        )
+        for sign in (1, -1):
+            require(
+                "balance at the landing",
+                room * impulse + sign * ((offset[0] + ahead) * impulse + turning),
+                0,
+                np.inf,
+            )
+        if goal.yaw:
+            require("balance at the landing", rate[[1, 3, 4]], -0.1, 0.1)
+            require("balance at the landing", offset[1] + model.standing_com[0] * sine)
+
+    def cost(self) -> ca.MX:
+        share, beat = self.tau / self.max_torque, self.outline.beat
+        rates = self.v[self.base :, 1:] * beat
+        running = ca.sum1(share**2 + 0.02 * rates**2 + 2e-4 * (self.a[self.base :, :] * beat**2) ** 2)
+        smooth = ca.sumsqr(ca.diff(share, 1, 1)) + 0.3 * ca.sumsqr(ca.diff(self.force / self.weight, 1, 1))
+        legs = (ca.dot(running, self.step) / beat + smooth) * 2 / len(self.mechanism.legs)
+        return legs + 100 * self.effort
+
+    def trajectory(self, solution: Solution) -> Trajectory:
+        mechanism, value, outline = self.mechanism, solution.value, self.outline
+        full = mechanism.origin[:, None] + mechanism.basis @ value(self.q)
+        rates = mechanism.basis @ value(self.v)
+        columns = {
+            "time": np.concatenate([[0], np.cumsum(value(self.step))]),
+            "pose": full[:6],
+            "velocity": rates[:6],
+            "q": full[6:],
+            "qd": rates[6:],
+            "tau": np.pad(mechanism.joint_basis @ value(self.tau), [(0, 0), (0, 1)]),
+            "force": np.pad(mechanism.force_basis @ value(self.force), [(0, 0), (0, 1)]),
+        }
+        rows = zip(*((np.round(column.T, 5) + 0.0).tolist() for column in columns.values()), strict=True)
+        return Trajectory(
+            format=1,
+            robot=outline.robot.name,
+            figures=figures_of(outline.robot),
+            goal=outline.goal,
+            edge=outline.edge and round(outline.edge, 3),
+            effort=round(value(self.effort).item(), 3),
+            knots=[Knot(**dict(zip(columns, row, strict=True))) for row in rows],
+        )
+
+
+def optimize(robot: Robot, goal: Goal, progress: Progress = lambda *_: None) -> Trajectory:
+    """Raises InfeasibleError, with the cause, if `robot` cannot reach `goal`."""
+    problem = _Transcription(robot, goal)
+    solution = problem.program.minimise(problem.cost(), progress)
+    advice = "more friction" if goal.kind == "backflip" else "less height, distance or turn, or more friction"
+    if solution.violated:
+        raise InfeasibleError(
+            f"found no such {goal.kind} for {robot.name} in {solution.iterations} iterations. "
+            f"Still unmet, the worst first: {', '.join(solution.violated[:3])}. Try {advice}."
+        )
+    if (effort := solution.value(problem.effort).item()) > MAX_EFFORT:
+        raise InfeasibleError(
+            f"this {goal.kind} is too hard for {robot.name}: the best one found takes {effort:.0%} of the "
+            f"motors' torque and voltage, and a plan may take {MAX_EFFORT:.0%}. Try {advice}."
+        )
+    return problem.trajectory(solution)
