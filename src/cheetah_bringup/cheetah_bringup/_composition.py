@@ -1,14 +1,10 @@
 """Nodes composed into this process, on one executor."""
 
+import contextlib
 import logging
 import os
-import threading
 from collections.abc import Callable, Sequence
 from typing import Any
-
-import rclpy
-from rclpy.exceptions import InvalidNamespaceException
-from rclpy.signals import SignalHandlerOptions
 
 from cheetah_bringup._config import Config
 from cheetah_bringup._graph import Options, loopback_environment
@@ -18,16 +14,12 @@ from cheetah_bringup._nodes._estimation import ContactFusionNode, StateEstimator
 from cheetah_bringup._nodes._setting import Setting
 from cheetah_bringup._nodes._simulator import SimulatorNode
 from cheetah_bringup._nodes._supervisor import SupervisorNode
+from cheetah_bringup._nodes._visualizer import VisualizerNode
 from cheetah_bringup._stages import build_stages
-from cheetah_common._errors import CheetahError, UnknownNameError
+from cheetah_common._errors import UnknownNameError
+from cheetah_common._ros import Ros
 from cheetah_description._robot import load_robot
 
-try:  # A third of the cost for each message, where the ROS release has it.
-    from rclpy.experimental import EventsExecutor as Executor
-except ImportError:
-    from rclpy.executors import SingleThreadedExecutor as Executor
-
-_SPIN_TIME = 0.2  # [s]
 NODE_CLASSES: dict[str, Callable[..., Any]] = {
     "state_estimator": StateEstimatorNode,
     "contact_fusion": ContactFusionNode,
@@ -35,6 +27,7 @@ NODE_CLASSES: dict[str, Callable[..., Any]] = {
     "mpc": MpcNode,
     "wbic": WbicNode,
     "supervisor": SupervisorNode,
+    "visualizer": VisualizerNode,
     "simulator": SimulatorNode,
 }
 
@@ -53,8 +46,11 @@ class _RosLog(logging.Handler):
             self._logger.warning(record.getMessage())
 
 
-class Composition:
-    """A context manager: the nodes run in background threads while it is open."""
+class Composition(contextlib.ExitStack):
+    """A context manager: the nodes run in background threads while it is open.
+
+    Its `companions`, such as a recorder, are entered before the first tick and left after the last.
+    """
 
     def __init__(
         self,
@@ -64,6 +60,8 @@ class Composition:
         ros_arguments: Sequence[str] = (),
         namespace: str = "",
     ) -> None:
+        super().__init__()
+        self.companions: list[contextlib.AbstractContextManager] = []
         for name in names:
             if name not in NODE_CLASSES:
                 raise UnknownNameError("node", name, NODE_CLASSES)
@@ -71,22 +69,9 @@ class Composition:
         warm_up(self.robot, config, options.controller)
         setting = Setting(options, config, self.robot, build_stages(self.robot, config, options.controller))
         os.environ.update(loopback_environment())
-        self._ros = rclpy.Context()
-        try:
-            rclpy.init(
-                args=list(ros_arguments), context=self._ros, signal_handler_options=SignalHandlerOptions.NO
-            )
-            self.nodes = {
-                name: NODE_CLASSES[name](setting, context=self._ros, namespace=namespace) for name in names
-            }
-        except (RuntimeError, InvalidNamespaceException) as error:
-            raise CheetahError(f"ROS 2 refused to start: {error}") from None
+        self.ros = Ros(ros_arguments)
+        self.nodes = {name: self.ros.add(NODE_CLASSES[name], setting, namespace=namespace) for name in names}
         self._refuse_unknown_parameters()
-        self._executor = Executor(context=self._ros)
-        for node in self.nodes.values():
-            self._executor.add_node(node)
-        self._closing = threading.Event()
-        self._thread = threading.Thread(target=self._spin, name="executor", daemon=True)
         self._log = _RosLog(self.nodes.get("supervisor") or self.nodes[names[0]])
 
     def _refuse_unknown_parameters(self) -> None:
@@ -96,26 +81,12 @@ class Composition:
             for parameter in sorted(node.settings.foreign - known):
                 raise UnknownNameError(f"parameter of node {name}:", parameter, node.settings.names)
 
-    def _spin(self) -> None:
-        # Not `spin()`: in the ROS 2 wheels a wait with no timeout overflows, and hangs holding a lock.
-        never = rclpy.Future()
-        while not self._closing.is_set():
-            self._executor.spin_until_future_complete(never, timeout_sec=_SPIN_TIME)
-
     def __enter__(self) -> "Composition":
         logging.getLogger("cheetah").addHandler(self._log)
-        self._thread.start()
+        self.callback(logging.getLogger("cheetah").removeHandler, self._log)
+        for each in (self.ros, *self.companions):
+            self.enter_context(each)
         for node in self.nodes.values():
             node.start()
+            self.callback(node.stop)
         return self
-
-    def __exit__(self, *_: object) -> None:
-        for node in reversed(self.nodes.values()):
-            node.stop()
-        self._closing.set()
-        self._thread.join(2.0)
-        self._executor.shutdown(1.0)
-        logging.getLogger("cheetah").removeHandler(self._log)
-        for node in self.nodes.values():
-            node.destroy_node()
-        self._ros.try_shutdown()

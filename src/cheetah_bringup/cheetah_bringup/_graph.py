@@ -22,7 +22,7 @@ CHAIN = {
     "wbic": "leg_command",
 }
 CONTROL_NODES = (*CHAIN, "supervisor")
-NODES = (*CONTROL_NODES, "simulator")
+NODES = (*CONTROL_NODES, "visualizer", "simulator")
 
 
 @dataclass(frozen=True)
@@ -107,3 +107,10 @@ def missing_ros() -> str:
             "Use ./run or colcon, which build against the sourced one, or a shell with none sourced"
         )
     return ""
+
+
+def use_ros() -> None:
+    """Call it before ROS 2 starts in this process."""
+    if reason := missing_ros():
+        raise CheetahError(reason)
+    os.environ.update(loopback_environment())

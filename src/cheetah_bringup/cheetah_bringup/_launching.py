@@ -1,12 +1,16 @@
 """What the launch files share, kept free of `launch` so that tests can run it."""
 
+import sys
 from collections.abc import Mapping
 from typing import Any
+
+import yaml
 
 from cheetah_bringup._graph import NODES, Options, processes
 from cheetah_common._errors import CheetahError
 
-# Name: default, description.
+Arguments = Mapping[str, tuple[str | None, str]]
+"""Name: default (None if it is required), description."""
 CONTROL_ARGUMENTS = {
     "robot": ("mini_cheetah", "mini_cheetah, cheetah3 or a robot YAML file"),
     "controller": ("wbic", "The controller, as for `cheetah sim`"),
@@ -22,6 +26,7 @@ SIMULATION_ARGUMENTS = {
     "seed": ("0", "Of the sensor noise"),
     "speed": ("1.0", "Simulated time over wall time; 0 is as fast as possible"),
     "duration": ("0.0", "Simulated seconds; 0 runs until stopped"),
+    "publish_clock": ("true", "Publish /clock; one simulator on a network should"),
 }
 
 
@@ -39,3 +44,45 @@ def process_arguments(values: Mapping[str, str], nodes: tuple[str, ...] = NODES)
     options = Options(**given)
     options.load()
     return [[*group, *options.arguments()] for group in processes(values["composition"], nodes)]
+
+
+def is_true(values: Mapping[str, str], name: str) -> bool:
+    if values[name].lower() not in ("true", "false"):
+        raise CheetahError(f"{name}:={values[name]}: should be true or false")
+    return values[name].lower() == "true"
+
+
+def simulation_processes(values: Mapping[str, str]) -> list[list[str]]:
+    clock = (
+        [] if is_true(values, "publish_clock") else ["--ros-args", "-p", "pacing.publish_clock:=false", "--"]
+    )
+    return [words + clock * ("simulator" in words) for words in process_arguments(values)]
+
+
+def cheetah_command(command: str, values: Mapping[str, str]) -> list[str]:
+    """Launch arguments as flags of the same names. `bag` is the operand, and `view` takes no value."""
+    flags = [f"--{name}={value}" for name, value in values.items() if value and name not in ("bag", "view")]
+    flags += ["--view"] * ("view" in values and is_true(values, "view"))
+    return [
+        sys.executable,
+        "-m",
+        "cheetah_tools",
+        command,
+        *flags,
+        *(["--", values["bag"]] if values.get("bag") else []),
+    ]
+
+
+def rviz_configuration(saved: str, namespace: str) -> str:
+    """The text of a saved configuration, turned to the frames of the robot in `namespace`."""
+    configuration, prefix = yaml.safe_load(saved), namespace.strip("/")
+    manager = configuration["Visualization Manager"]
+    for holder, key in (
+        (manager["Global Options"], "Fixed Frame"),
+        (manager["Views"]["Current"], "Target Frame"),
+    ):
+        holder[key] = f"{prefix}/{holder[key]}".lstrip("/")
+    for display in manager["Displays"]:
+        if "TF Prefix" in display:
+            display["TF Prefix"] = prefix
+    return yaml.safe_dump(configuration)

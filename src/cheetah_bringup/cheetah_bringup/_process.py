@@ -11,7 +11,7 @@ from typing import Any
 # Before NumPy loads: the matrices are far too small to gain from threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from cheetah_bringup._graph import NODES, Options, missing_ros
+from cheetah_bringup._graph import NODES, Options, use_ros
 from cheetah_common._errors import CheetahError
 
 
@@ -42,8 +42,7 @@ def run(words: list[str]) -> None:
     split = words.index("--ros-args") if "--ros-args" in words else len(words)
     names, options = _parse(words[:split])
     config = options.load()
-    if reason := missing_ros():
-        raise CheetahError(reason)
+    use_ros()
     from cheetah_bringup._composition import Composition
 
     composition = Composition(names, options, config, words[split:])

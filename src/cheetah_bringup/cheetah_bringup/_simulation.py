@@ -9,7 +9,7 @@ from cheetah_bringup._config import Config
 from cheetah_bringup._graph import Options
 from cheetah_bringup._score import Score
 from cheetah_common._errors import CheetahError
-from cheetah_common._signals import JointCommand
+from cheetah_common._signals import GroundTruth, JointCommand
 from cheetah_description._robot import Robot
 from cheetah_sim._engines import find_engine
 from cheetah_sim._pacer import Pacer
@@ -56,6 +56,7 @@ class Simulation:
         self._duration, self._pacer = options.duration or math.inf, Pacer(options.speed)
         self._requests: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._steps_allowed = 0
+        self.observers: list[Callable[[GroundTruth], None]] = []  # called after each counted tick
 
     @property
     def speed(self) -> float:
@@ -78,6 +79,9 @@ class Simulation:
 
         self._requests.put(put_back)
 
+    def between_ticks(self, action: Callable[[], None]) -> None:
+        self._requests.put(action)
+
     def set_speed(self, speed: float) -> None:
         self._requests.put(lambda: self._pacer.restart(speed))
 
@@ -90,6 +94,8 @@ class Simulation:
         self.plant.step(command)
         if counted:
             self.score.add(self.plant.truth, self.plant.period)
+            for observer in self.observers:
+                observer(self.plant.truth)
         elapsed = self.score.elapsed
         if self._pushes and self._pushes[-1][0] <= elapsed:
             self.plant.push(self._pushes.pop()[1])

@@ -8,14 +8,14 @@ from typing import Any
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Empty, String
 
+from cheetah_common._journal import settings_entry
+from cheetah_common._monitor import LATCHED
 from cheetah_common._record import AnyRecord, Record
 from cheetah_common._ros_parameters import Groups, RosParameters
 from cheetah_common._wire import decode, encode, message_type
 
-LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _HISTORY = 200  # messages that a publisher keeps for a slow reader, such as a recorder
 
 
@@ -29,18 +29,49 @@ class StageNode(Node):
 
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
+        self.role = name  # It stays so if the node is renamed.
         self.inputs: dict[str, Any] = {}
         self.times: dict[str, float] = {}  # of the inputs that trigger a step
         self._stepped = -math.inf
         self._last_error = ""
         self._faults = self.create_publisher(String, "faults", 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self.create_subscription(Empty, "simulator_reset", lambda _: self.reset(), 1)
+        self.create_subscription(Empty, "simulator_reset", self._start_afresh, 1)
+        self._journal = self.create_publisher(String, "settings", LATCHED)
+        self._section = ""
 
     def declare(
-        self, groups: Groups, apply: Callable[[Groups], None], read_only: Collection[str] = ()
+        self,
+        groups: Groups,
+        apply: Callable[[Groups], None],
+        read_only: Collection[str] = (),
+        section: str = "",
     ) -> None:
-        self.settings = RosParameters(self, groups, apply, read_only)
+        """`section` is the one in a robot's YAML file that holds these parameters."""
+
+        def apply_and_tell(groups: Groups) -> None:
+            apply(groups)
+            self._tell(groups)
+
+        self._section = section
+        self.settings = RosParameters(self, groups, apply_and_tell, read_only)
+
+    def _tell(self, groups: Groups, reset: bool = False) -> None:
+        """Say from which tick the parameters hold, so that a replay changes them at the same one."""
+        entry = settings_entry(self.get_name(), self._section, groups, self._stepped, reset)
+        self._journal.publish(String(data=entry))
+
+    def _start_afresh(self, _: Empty) -> None:
+        for topic in self.inputs.keys() - self.times.keys():
+            self.inputs[topic] = type(self.inputs[topic])()
+        self.reset()
+        if self._section:
+            self._tell(self.settings.groups, reset=True)
+
+    def monitor(self, topic: str, signal: type[AnyRecord]) -> Callable[[AnyRecord], None]:
+        """An output for viewers, which costs next to nothing while there is none."""
+        publisher = self.create_publisher(message_type(signal), f"monitor/{topic}", 5)
+        return lambda value: publisher.publish(encode(value)) if publisher.get_subscription_count() else None
 
     def output(self, topic: str, signal: type[AnyRecord]) -> Callable[[AnyRecord], None]:
         publish = self.create_publisher(message_type(signal), topic, _HISTORY).publish

@@ -1,4 +1,5 @@
+"""`python -m cheetah_tools` is `cheetah`. Launch files use it, to stay in their own Python."""
+
 from cheetah_tools._main import main
 
-if __name__ == "__main__":
-    main()
+main()

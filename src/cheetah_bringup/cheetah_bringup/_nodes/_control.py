@@ -2,26 +2,39 @@
 
 import queue
 import threading
+import time
 from typing import Any
 
 from cheetah_msgs.srv import SetGait
 from rclpy.parameter import Parameter
+from std_msgs.msg import Float64, String
 
 from cheetah_bringup._nodes._setting import Setting
-from cheetah_bringup._stages import CONTROLLERS
+from cheetah_common._journal import MONITOR_INTERVAL, shapes_entry
 from cheetah_common._node import StageNode
 from cheetah_common._ros_parameters import Groups
 from cheetah_common._signals import Contacts, Estimate, ForcePlan, GaitPlan, LegCommand, Target
+
+
+def _offer_drawings(node: StageNode, stage: Any) -> None:
+    """A stage draws by keeping `shapes`, in the odom frame."""
+    if hasattr(stage, "shapes"):
+        publisher = node.create_publisher(String, "drawings", 1)
+
+        def publish() -> None:
+            if publisher.get_subscription_count():
+                publisher.publish(String(data=shapes_entry(stage.shapes)))
+
+        node.create_timer(2 * MONITOR_INTERVAL, publish)
 
 
 class GaitSchedulerNode(StageNode):
     def __init__(self, setting: Setting, **options: Any) -> None:
         super().__init__("gait_scheduler", **options)
         self._stage = setting.stages.gait_scheduler
-        gaits = {f"gaits.{name}.": gait for name, gait in setting.config.gaits.items()}
-        self.declare({"": setting.config.gait_scheduler, **gaits}, self._apply)
+        setting.declare(self, self._apply)
         self.trigger_on(estimate=Estimate, contacts=Contacts)
-        self.listen(target=Target)
+        self.listen(target=Target, force_plan=ForcePlan)
         self._publish = self.output("gait_plan", GaitPlan)
         self.create_service(SetGait, "set_gait", self._set_gait)
 
@@ -36,7 +49,9 @@ class GaitSchedulerNode(StageNode):
 
     def step(self) -> None:
         inputs = self.inputs
-        self._publish(self._stage.step(inputs["estimate"], inputs["contacts"], inputs["target"]))
+        self._publish(
+            self._stage.step(inputs["estimate"], inputs["contacts"], inputs["target"], inputs["force_plan"])
+        )
 
     def reset(self) -> None:
         self._stage.reset()
@@ -48,10 +63,11 @@ class MpcNode(StageNode):
     def __init__(self, setting: Setting, **options: Any) -> None:
         super().__init__("mpc", **options)
         self._stage = setting.stages.mpc
-        section = CONTROLLERS[setting.options.controller][0]
-        self.declare({"": getattr(setting.config, section)}, lambda groups: self._stage.configure(groups[""]))
+        self._usual_delay = setting.config.mpc.solve_delay
+        setting.declare(self)
         self.trigger_on(estimate=Estimate, gait_plan=GaitPlan)
         self._publish = self.output("force_plan", ForcePlan)
+        self._solve_time = self.create_publisher(Float64, "solve_time", 100)
         self._forces, self._busy = ForcePlan(), False
         self._jobs: queue.SimpleQueue[tuple[Estimate, GaitPlan] | None] = queue.SimpleQueue()
         self._stopping = threading.Event()
@@ -68,11 +84,15 @@ class MpcNode(StageNode):
     def _work(self) -> None:
         while job := self._jobs.get():
             try:
+                began = time.perf_counter()
                 forces = self._stage.solve(*job)
-                if delay := getattr(self.settings.groups[""], "solve_delay", 0.0):
+                took = time.perf_counter() - began
+                if delay := getattr(self.settings.groups[""], "solve_delay", self._usual_delay):
                     self._stopping.wait(delay)
                 if forces is not None:
                     self._forces = forces
+                if self._solve_time.get_subscription_count():
+                    self._solve_time.publish(Float64(data=took))
             except Exception as error:
                 self.report_error(error)
             self._busy = False
@@ -90,9 +110,10 @@ class WbicNode(StageNode):
     def __init__(self, setting: Setting, **options: Any) -> None:
         super().__init__("wbic", **options)
         self._stage = setting.stages.wbic
-        self.declare({"": setting.config.wbic}, lambda groups: self._stage.configure(groups[""]))
+        setting.declare(self)
         self.trigger_on(estimate=Estimate, gait_plan=GaitPlan, force_plan=ForcePlan)
         self._publish = self.output("leg_command", LegCommand)
+        _offer_drawings(self, self._stage)
 
     def step(self) -> None:
         inputs = self.inputs

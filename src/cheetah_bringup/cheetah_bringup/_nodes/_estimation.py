@@ -18,9 +18,7 @@ class StateEstimatorNode(StageNode):
     def __init__(self, setting: Setting, **options: Any) -> None:
         super().__init__("state_estimator", **options)
         self._stage = setting.stages.state_estimator
-        self.declare(
-            {"": setting.config.state_estimator}, lambda groups: self._stage.configure(groups[""]), ["kind"]
-        )
+        setting.declare(self)
         self._cheats = self.settings.groups[""].kind == "cheater"
         if self._cheats:
             self.get_logger().warning(
@@ -58,7 +56,7 @@ class ContactFusionNode(StageNode):
     def __init__(self, setting: Setting, **options: Any) -> None:
         super().__init__("contact_fusion", **options)
         self._stage = setting.stages.contact_fusion
-        self.declare({"": setting.config.contact_fusion}, lambda groups: self._stage.configure(groups[""]))
+        setting.declare(self)
         self.trigger_on(estimate=Estimate)
         self.listen(gait_plan=GaitPlan)
         self._publish = self.output("contacts", Contacts)

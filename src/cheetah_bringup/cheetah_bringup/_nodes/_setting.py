@@ -1,10 +1,15 @@
 """What the nodes of one process are built from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from cheetah_bringup._config import Config
 from cheetah_bringup._graph import Options
+from cheetah_bringup._retuning import READ_ONLY, node_parameters, section_of
 from cheetah_bringup._stages import Stages
+from cheetah_common._node import StageNode
+from cheetah_common._parameters import Parameters
+from cheetah_common._ros_parameters import Groups
 from cheetah_description._robot import Robot
 
 
@@ -14,3 +19,18 @@ class Setting:
     config: Config
     robot: Robot
     stages: Stages
+
+    def declare(
+        self, node: StageNode, apply: Callable[[Groups], None] | None = None, **more: Parameters
+    ) -> None:
+        """Give a node its parameters, and `more` by prefix. By default a change configures its stage."""
+        name, controller = node.role, self.options.controller
+        groups = node_parameters(self.config, controller)[name] | {
+            f"{key}.": model for key, model in more.items()
+        }
+        node.declare(
+            groups,
+            apply or (lambda groups: getattr(self.stages, name).configure(groups[""])),
+            READ_ONLY.get(name, ()),
+            section_of(name, controller),
+        )

@@ -21,11 +21,13 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Empty, String
 from std_srvs.srv import SetBool, Trigger
 
+from cheetah_bringup._describing import terrain_shapes
 from cheetah_bringup._nodes._setting import Setting
-from cheetah_bringup._nodes._standard import Decimator, imu, joint_state, odometry
+from cheetah_bringup._nodes._standard import Decimator, MonitorClock, imu, joint_state, odometry
 from cheetah_bringup._score import Latency
 from cheetah_bringup._simulation import Simulation
 from cheetah_common._errors import CheetahError
+from cheetah_common._journal import shapes_entry
 from cheetah_common._node import LATCHED, StageNode, stamp
 from cheetah_common._parameters import Parameters, number, option
 from cheetah_common._ros_parameters import Groups
@@ -34,7 +36,6 @@ from cheetah_common._signals import GroundTruth, JointCommand, Sample
 _PATIENCE = 1.0  # [s] of wall time for an answer, while simulated time stands still
 _STALE = 0.01  # [s] of simulated time after which a command is replaced by damping
 _SLOW_INTERVAL = 0.01  # [s], of /clock and ground_truth/odom
-_FIXED = ("physics_period", "payload", "payload_position", "mass_scale", "size_scale")
 
 
 class _Pacing(Parameters):
@@ -47,11 +48,7 @@ class SimulatorNode(StageNode):
         super().__init__("simulator", **options)
         self._robot, self._base = setting.robot, self.frame(setting.robot.base_link)
         self.simulation: Simulation | None = None
-        self.declare(
-            {"": setting.config.simulator, "pacing.": _Pacing(speed=setting.options.speed)},
-            self._apply,
-            _FIXED,
-        )
+        setting.declare(self, self._apply, pacing=_Pacing(speed=setting.options.speed))
         config = setting.config.model_copy(update={"simulator": self.settings.groups[""]})
         self.simulation = self._simulation = Simulation(setting.robot, config, setting.options)
         self._apply(self.settings.groups)
@@ -67,6 +64,9 @@ class SimulatorNode(StageNode):
             self.output("sensors", Sample),
             self.output("ground_truth", GroundTruth),
         )
+        self._show_truth, self._monitor_clock = self.monitor("ground_truth", GroundTruth), MonitorClock()
+        terrain = shapes_entry(terrain_shapes(self._simulation.plant.terrain))
+        self.create_publisher(String, "terrain", LATCHED).publish(String(data=terrain))
         self._joints = self.create_publisher(JointState, "joint_states", 100)
         self._imu = self.create_publisher(Imu, "imu", 100)
         self._odometry = self.create_publisher(Odometry, "ground_truth/odom", 10)
@@ -94,6 +94,8 @@ class SimulatorNode(StageNode):
         simulation = self._simulation
         sample, sent = simulation.plant.sample, time.perf_counter()
         self._publish_truth(simulation.truth)
+        if self._monitor_clock.is_due(sample.time):
+            self._show_truth(simulation.truth)
         self._publish_sample(sample)
         self._await_answer(sample.time)
         if self._connected:
@@ -162,6 +164,7 @@ class SimulatorNode(StageNode):
 
     def _on_pause(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._simulation.paused, response.success = request.data, True
+        self._report()
         return response
 
     def _on_step(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
@@ -179,6 +182,8 @@ class SimulatorNode(StageNode):
         return response
 
     def start(self) -> None:
+        # A controller in this process is listening already, so even the first sample waits for its answer.
+        self._connected = self.count_publishers("joint_command") > 0
         self._thread.start()
 
     def stop(self) -> None:

@@ -1,10 +1,13 @@
 """Signals as the standard ROS messages that other tools read."""
 
+from time import monotonic
+
 from geometry_msgs.msg import Point, Quaternion, TransformStamped, Vector3
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Header
 
+from cheetah_common._journal import MONITOR_INTERVAL
 from cheetah_common._node import stamp
 from cheetah_common._record import Array
 from cheetah_common._signals import Estimate, GroundTruth, Sample
@@ -19,6 +22,18 @@ class Decimator:
     def is_due(self, time: float) -> bool:
         last, self._slot = self._slot, int(time / self._interval + 1e-6)
         return self._slot != last
+
+
+class MonitorClock(Decimator):
+    """Passes the ticks that viewers get: a thinned stream, or each one while they come slowly."""
+
+    def __init__(self) -> None:
+        super().__init__(MONITOR_INTERVAL)
+        self._wall = 0.0
+
+    def is_due(self, time: float) -> bool:
+        last, self._wall = self._wall, monotonic()
+        return super().is_due(time) or self._wall - last > MONITOR_INTERVAL
 
 
 def vector(values: Array, kind: type = Vector3) -> Vector3:

@@ -8,13 +8,16 @@ from cheetah_msgs.msg import Posture, Status
 from cheetah_msgs.srv import SetMode
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import Twist, TwistStamped
-from std_msgs.msg import String
+from std_msgs.msg import Float64, String
 from std_srvs.srv import SetBool
 
+from cheetah_bringup._describing import configuration_entry
 from cheetah_bringup._graph import CHAIN
 from cheetah_bringup._nodes._setting import Setting
+from cheetah_bringup._nodes._standard import MonitorClock
 from cheetah_common._errors import CheetahError
 from cheetah_common._interface import Command
+from cheetah_common._journal import MONITORED
 from cheetah_common._node import LATCHED, StageNode
 from cheetah_common._signals import (
     Contacts,
@@ -36,11 +39,7 @@ class SupervisorNode(StageNode):
     def __init__(self, setting: Setting, **options: Any) -> None:
         super().__init__("supervisor", **options)
         self.stage, self._robot = setting.stages.supervisor, setting.robot
-        self.declare(
-            {"": setting.config.supervisor},
-            lambda groups: self.stage.configure(groups[""]),
-            ["stamped_cmd_vel"],
-        )
+        setting.declare(self)
         self.command = setting.options.command(setting.config)
         self._heard: tuple[float, float] | None = None  # sample time and wall time of the last cmd_vel
         self._healthy_ticks, self._other_robot = 0, ""
@@ -61,6 +60,11 @@ class SupervisorNode(StageNode):
         )
         self._status_publisher = self.create_publisher(Status, "status", LATCHED)
         self.create_publisher(String, "robot_description", LATCHED).publish(String(data=setting.robot.urdf))
+        configuration = configuration_entry(setting.robot, setting.config, setting.options.controller)
+        self.create_publisher(String, "configuration", LATCHED).publish(String(data=configuration))
+        self._monitors = {name: self.monitor(name, type(self._signal(name))) for name in MONITORED}
+        self._loop_time = self.create_publisher(Float64, "loop_time", 100)
+        self._monitor_clock, self._began, self._longest = MonitorClock(), 0.0, 0.0
         if self.stage.parameters.stamped_cmd_vel:
             self.create_subscription(
                 TwistStamped, "cmd_vel", lambda message: self._on_velocity(message.twist), 1
@@ -77,6 +81,7 @@ class SupervisorNode(StageNode):
 
     def receive(self, topic: str, value: Any) -> None:
         if topic == "sensors":
+            self._began = time.perf_counter()
             if (refusal := self.stage.screen(value)) is not None:
                 self._answer(refusal)
                 return
@@ -110,6 +115,20 @@ class SupervisorNode(StageNode):
             inputs[topic] for topic in ("sensors", "estimate", "gait_plan", "force_plan", "leg_command")
         )
         self._answer(self.stage.step(*signals, command))  # type: ignore[call-arg]
+        self._show()
+
+    def _signal(self, name: str) -> Any:
+        return self.stage.target if name == "target" else self.inputs[name]
+
+    def _show(self) -> None:
+        """After the answer has gone, so that viewers never delay it."""
+        self._longest = max(self._longest, time.perf_counter() - self._began)
+        if self._monitor_clock.is_due(self.inputs["sensors"].time):
+            for name, publish in self._monitors.items():
+                publish(self._signal(name))
+            if self._loop_time.get_subscription_count():
+                self._loop_time.publish(Float64(data=self._longest))
+            self._longest = 0.0
 
     def _answer(self, command: JointCommand) -> None:
         self._publish_target(self.stage.target)
@@ -157,9 +176,9 @@ class SupervisorNode(StageNode):
         return response
 
     def _emergency_stop(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
+        """The tick under way gets damping: from `step`, or from the watchdog if the chain is stuck."""
         self.stage.set_emergency_stop(request.data)
-        if request.data:
-            self._fail("emergency stop")
+        self._announce()
         response.success = True
         return response
 

@@ -2,13 +2,17 @@
 
 import contextlib
 import math
-from typing import Annotated, Any
+import signal
+from pathlib import Path
+from typing import Annotated
 
 import typer
 from rich.live import Live
+from rich.progress import track
 
 from cheetah_bringup._graph import Options, missing_ros
 from cheetah_bringup._process import stop_on_signals
+from cheetah_tools._files import Force, check_output, whole_file
 from cheetah_tools._output import (
     Assignments,
     ConfigFiles,
@@ -21,8 +25,8 @@ from cheetah_tools._output import (
     results,
 )
 from cheetah_tools._session import GraphSession, LockstepSession, Session
-
-_FRAME_TIME = 1 / 30  # [s]
+from cheetah_tools._viewer._options import Port, announce
+from cheetah_tools._viewer._process import PageProcess
 
 
 def _status_line(session: Session) -> str:
@@ -33,17 +37,23 @@ def _status_line(session: Session) -> str:
     return f"{session.simulation.score.elapsed:8.1f} s  {speed:4.2f} m/s  {turn:+5.2f} rad/s  {state}"
 
 
-def _watch(session: Session, viewer: Any) -> None:
-    """Until the run ends, keep the status line and the page fresh. Without a terminal, a line a second."""
+def _watch(session: Session) -> None:
+    """Until the run ends, keep the status line fresh. Without a terminal, a line a second."""
     simulation, shown = session.simulation, 0
     with Live(console=notes, auto_refresh=False, transient=True) as live:
-        while not simulation.finished.wait(_FRAME_TIME if viewer else 0.2):
-            if viewer:
-                viewer.show(simulation.truth, _status_line(session))
+        while not simulation.finished.wait(0.2):
             if notes.is_terminal:
                 live.update(_status_line(session), refresh=True)
             elif shown != (shown := int(simulation.score.elapsed)):
                 notes.print(_status_line(session))
+
+
+def _page(session: Session, port: int, namespace: str) -> PageProcess:
+    if isinstance(session, GraphSession):
+        return PageProcess(port, announce, None, namespace)
+    from cheetah_tools._viewer._lockstep_link import LockstepLink
+
+    return PageProcess(port, announce, LockstepLink(session))
 
 
 def command(
@@ -73,7 +83,10 @@ def command(
     assignments: Assignments = None,
     namespace: Annotated[str, typer.Option(help="ROS namespace of the nodes.")] = "",
     headless: Annotated[bool, typer.Option("--headless", help="Serve no page.")] = False,
-    port: Annotated[int, typer.Option(help="Of the page, on loopback.", min=0, max=65535)] = 8080,
+    port: Port = 8080,
+    record: Annotated[Path | None, typer.Option(help="A new folder for a rosbag2 of the run.")] = None,
+    video: Annotated[Path | None, typer.Option(help="A .webp or .gif file for the run's last 30 s.")] = None,
+    force: Force = False,
     no_ros: Annotated[
         bool, typer.Option("--no-ros", help="Run the stages in lockstep, without ROS 2.")
     ] = False,
@@ -98,27 +111,41 @@ def command(
         duration=duration,
     )
     settings = options.load()
+    if record:
+        from cheetah_tools._bags._writer import check_new_bag
+
+        check_new_bag(record)
+    if video:
+        from cheetah_tools._video import Video, check_video
+
+        check_video(video)
+        check_output(video, force)
     if not no_ros and (reason := missing_ros()):
         notes.print(f"{reason}. Running in lockstep.")
         no_ros = True
     with only_results_on_stdout(), contextlib.ExitStack() as running:
         notes.print("Starting. The first run compiles the kernels, which takes about a minute.")
         session: Session = (
-            LockstepSession(options, settings) if no_ros else GraphSession(options, settings, namespace)
+            LockstepSession(options, settings, record)
+            if no_ros
+            else GraphSession(options, settings, namespace, record)
         )
-        viewer = None
-        if not headless:
-            from cheetah_tools._viewer import Viewer
-
-            viewer = running.enter_context(
-                Viewer(session.simulation.plant.robot, session.simulation.plant.terrain, port)
-            )
-            notes.print(f"Watch it at {viewer.url}")
+        if video:
+            film = Video(session.simulation.plant.robot, session.simulation.plant.terrain)
+            session.simulation.observers.append(film.add)
         stop_on_signals(session.simulation.finished)
-        with session:
-            _watch(session, viewer)
+        running.enter_context(session)
+        if not headless:
+            running.enter_context(_page(session, port, namespace))
+        _watch(session)
     if session.simulation.error:
         raise session.simulation.error
+    if video and film.states:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        pictures = track(film.pictures(), "Rendering", len(film.states), console=notes, transient=True)
+        with whole_file(video) as draft:
+            film.save(draft, pictures)
+        notes.print(f"Wrote {video}")
 
     result = {"robot": settings.robot.name, "controller": controller, "transport": session.transport}
     result |= {"mode": session.supervisor.mode, "fault": session.supervisor.fault}

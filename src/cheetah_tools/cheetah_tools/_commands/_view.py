@@ -1,0 +1,21 @@
+"""Serve the page for a graph that is already running, simulated or real."""
+
+import threading
+from typing import Annotated
+
+import typer
+
+from cheetah_bringup._graph import use_ros
+from cheetah_bringup._process import stop_on_signals
+from cheetah_tools._output import notes
+from cheetah_tools._viewer._dashboard import attach
+from cheetah_tools._viewer._options import Port, announce
+
+
+def command(
+    namespace: Annotated[str, typer.Option(help="ROS namespace of the robot.")] = "", port: Port = 8080
+) -> None:
+    use_ros()
+    stop_on_signals(stop := threading.Event())
+    notes.print("Ctrl-C ends the page, and leaves the robot running.")
+    attach(namespace, port, announce, stop)

@@ -1,0 +1,1 @@
+"""Driving with a gamepad, a radio or the keyboard."""

@@ -1,0 +1,76 @@
+"""What the page needs from a robot, be that a graph, a lockstep run or a recording."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from types import SimpleNamespace
+from typing import Any, Protocol
+
+from cheetah_common._shapes import Shape
+from cheetah_common._sketch import Snapshot
+
+
+@dataclass(frozen=True)
+class World:
+    urdf: str
+    configuration: dict[str, Any]  # as on the topic of that name
+    terrain: list[Shape]
+
+
+@dataclass(frozen=True)
+class State:
+    snapshot: Snapshot | None = None
+    mode: str = ""
+    fault: str = ""
+    warning: str = ""
+    loop_time: float = 0.0  # [s]
+    drawings: Sequence[Shape] = ()
+    simulated: bool = False
+    paused: bool = False
+    world_version: int = 0  # Each changes when it is time to ask again.
+    settings_version: int = 0
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A parameter of a node."""
+
+    node: str
+    name: str
+    value: Any
+    key: str = ""  # in a robot's YAML file
+    description: str = ""
+    bounds: tuple[float, float] | None = None
+    choices: list[str] = field(default_factory=list)
+    read_only: bool = False
+
+
+class Source(Protocol):
+    def world(self) -> World | None:
+        """None until it is known."""
+
+    def state(self) -> State: ...
+
+
+class Link(Source, Protocol):
+    """A robot that can be commanded. Any thread may call; a refusal raises `CheetahError`."""
+
+    def drive(self, velocity: Sequence[float]) -> None: ...
+
+    def pose(self, posture: Sequence[float]) -> None: ...
+
+    def ask(self, request: str, value: Any = None) -> None:
+        """One of mode, gait, emergency_stop, pause, step, reset and push."""
+
+    def settings(self) -> list[Setting]: ...
+
+    def change(self, node: str, values: Mapping[str, Any]) -> None:
+        """All of these parameters of a node, or none."""
+
+
+def plain(signals: Mapping[str, Any]) -> Snapshot:
+    """Copies of records that can be unpickled without Numba."""
+    copies = {topic: signal.clone() for topic, signal in signals.items()}
+    return {
+        topic: SimpleNamespace(**{name: copy[name] for name in copy.layout.names})
+        for topic, copy in copies.items()
+    }
