@@ -30,7 +30,7 @@ def _read(link: Element) -> pin.Inertia:
     return read_origin(inertial).act(inertia)
 
 
-def write_inertia(link: Element, inertia: pin.Inertia) -> None:
+def _write(link: Element, inertia: pin.Inertia) -> None:
     inertial = SubElement(link, "inertial")
     SubElement(inertial, "origin", xyz=words(inertia.lever))
     SubElement(inertial, "mass", value=words(inertia.mass))
@@ -83,4 +83,4 @@ def gather_inertias(urdf: Urdf, moving: list[str]) -> None:
             continue
         for part in parts:
             urdf.links[part][:] = [element for element in urdf.links[part] if element.tag != "inertial"]
-        write_inertia(urdf.links[name], whole)
+        _write(urdf.links[name], whole)

@@ -12,7 +12,7 @@ import pinocchio as pin
 
 from cheetah_common._errors import CheetahError, UnknownNameError
 from cheetah_common._record import Array
-from cheetah_description._inertia import gather_inertias, write_inertia
+from cheetah_description._inertia import gather_inertias
 from cheetah_description._legs import check_leg, is_rotor
 from cheetah_description._packages import find_mesh
 from cheetah_description._parameters import RobotParameters
@@ -127,8 +127,6 @@ def _simplify_collisions(urdf: Urdf, feet: list[str], parameters: RobotParameter
                 urdf.links[name], pin.SE3(along, end / 2), "cylinder", radius=radius, length=length
             )
         _add_collision(urdf.links[foot], pin.SE3.Identity(), "sphere", radius=parameters.foot_radius)
-        if urdf.links[foot].find("inertial") is None:  # MuJoCo would take the sphere for a ball of water.
-            write_inertia(urdf.links[foot], pin.Inertia.Zero())
 
 
 def _check_collisions(urdf: Urdf, feet: list[str]) -> None:

@@ -68,13 +68,15 @@ def build_spec(robot: Robot, terrain: Terrain, parameters: PlantParameters) -> m
     spec.option.timestep = parameters.physics_period
     spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
     spec.compiler.discardvisual = False
+    spec.compiler.inertiafromgeom = mujoco.mjtInertiaFromGeom.mjINERTIAFROMGEOM_FALSE  # Feet may be massless.
     _scale(spec, parameters.mass_scale, parameters.size_scale)
 
     base = spec.body(robot.base_link)
     base.add_freejoint()
     for name, armature in zip(robot.joint_names, robot.model.armature, strict=True):
-        spec.joint(name).armature = armature
-        spec.joint(name).actfrclimited = mujoco.mjtLimited.mjLIMITED_FALSE
+        joint, losses = spec.joint(name), parameters.joint_friction_scale
+        joint.armature, joint.actfrclimited = armature, mujoco.mjtLimited.mjLIMITED_FALSE
+        joint.damping, joint.frictionloss = joint.damping * losses, joint.frictionloss * losses
     for geom in spec.geoms:
         on_body = geom.parent.name == robot.base_link
         geom.contype, geom.conaffinity = (_BODY, _TERRAIN) if on_body else (_LEG, _TERRAIN | _LEG)
