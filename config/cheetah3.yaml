@@ -24,7 +24,7 @@ wbic:
 supervisor:
   damping: 10
   pose_kp: 400
-  pose_kd: 10
+  pose_kd: 22
   rolling_pose: [-0.1, 2.7, -1.8, 0.3, 3.3, -2.7, -0.1, 2.7, -1.8, 0.3, 3.3, -2.7]
 
 gaits:

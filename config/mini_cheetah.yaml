@@ -24,7 +24,7 @@ wbic:
 supervisor:
   damping: 1.0
   pose_kp: 40
-  pose_kd: 1.0
+  pose_kd: 1.8
   rolling_pose: [0, 1.7, -2.7, 1.9, 3.2, -2.7, 0, 1.7, -2.7, 1.9, 3.2, -2.7]
 
 gaits:

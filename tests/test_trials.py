@@ -1,4 +1,4 @@
-"""Every check of the benchmark, on one seed."""
+"""The checks of the benchmark, on one seed. Those of the acrobatics are in their own file."""
 
 import pytest
 
@@ -8,7 +8,9 @@ FIRST_TARGETS = [
     *(holds("trot", **command) for command in ({"vx": 3}, {"vx": -1.5}, {"vy": 1}, {"yaw_rate": 4})),
     holds("trot", BIG, vx=1.5),
 ]
-CHECKS = [check for checks in [FIRST_TARGETS, *SUITES.values()] for check in checks if check.share]
+CHECKS = [
+    check for suite in ("speed", "robustness", "everyday", "rpc") for check in SUITES[suite]
+] + FIRST_TARGETS
 
 
 @pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.name)

@@ -67,6 +67,11 @@ class Stack:
         return self._lockstep.stages.supervisor.fault
 
     @property
+    def refusal(self) -> str:
+        """Why the last flip or jump that was asked for did not start, or ""."""
+        return self._lockstep.stages.supervisor.refusal
+
+    @property
     def joint_names(self) -> tuple[str, ...]:
         """The URDF's names of the 12 joints, in the order of every joint array."""
         return self._lockstep.robot.joint_names

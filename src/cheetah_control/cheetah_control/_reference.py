@@ -25,6 +25,7 @@ from cheetah_control._gait import Gait
 from cheetah_control._parameters import SchedulerParameters
 from cheetah_description._model import Model
 
+_LEAST_ACCELERATION = 0.35  # of the limit, left over in the sharpest turn
 _APPROACH_TIME = 0.1  # [s]: the reference eases into the commanded velocity
 
 
@@ -81,8 +82,12 @@ def advance_motion(
     dt: float,
 ) -> None:
     """Integrate the command. A robot that is pushed or held back drags its reference along."""
-    most = parameters.max_yaw_acceleration * dt
-    reference.yaw_rate += clip(command.z - reference.yaw_rate, -most, most)
+    # Turning and speeding up draw on the same friction, so the turn waits while the robot is still fast.
+    speed = max(norm(vec(reference.velocity)), 1e-6)
+    sharpest, most = parameters.max_turn_acceleration / speed, parameters.max_yaw_acceleration * dt
+    reference.yaw_rate += clip(clip(command.z, -sharpest, sharpest) - reference.yaw_rate, -most, most)
+    turning = abs(speed * reference.yaw_rate) / parameters.max_turn_acceleration
+    allowed = parameters.max_acceleration * max(1.0 - turning * turning, _LEAST_ACCELERATION)
     heading = to_rpy(from_quaternion(estimate.quaternion)).z - reference.posture[2]
     lead = wrap(reference.heading + reference.yaw_rate * dt - heading)
     reference.heading = wrap(heading + clip(lead, -parameters.max_yaw_error, parameters.max_yaw_error))
@@ -91,9 +96,7 @@ def advance_motion(
     measured = vec(reference.measured_velocity)
     blend = min(1.0, dt / parameters.velocity_time)
     measured += (transpose(to_odom) @ level(vec(estimate.velocity)) - measured) * blend
-    acceleration = clip_norm(
-        (level(command) - vec(reference.velocity)) / _APPROACH_TIME, parameters.max_acceleration
-    )
+    acceleration = clip_norm((level(command) - vec(reference.velocity)) / _APPROACH_TIME, allowed)
     velocity = vec(reference.velocity) + acceleration * dt
     velocity = measured + clip_norm(velocity - measured, parameters.max_velocity_error)
     put(reference.measured_velocity, measured)

@@ -5,7 +5,7 @@ from collections import deque
 
 from cheetah_common._kernel import kernel
 from cheetah_common._parameters import pack
-from cheetah_common._record import Record, Vector3
+from cheetah_common._record import Record
 from cheetah_common._rotations import exp, from_quaternion, put_quaternion, to_rpy
 from cheetah_common._signals import Contacts, Estimate, GroundTruth, JointCommand, Sample
 from cheetah_common._vectors import GRAVITY, UP, ZERO, Mat3, Vec3, clip, norm, product, put, vec
@@ -34,16 +34,35 @@ _SUPPORT_TIME = 0.05  # [s]
 
 
 class _Support(Record):
-    """Tells lying on the ground from flying: in both, no foot bears load."""
+    """Low-passed vertical forces [body weights]."""
 
-    specific_force: Vector3  # low-passed
+    felt: float  # by the accelerometer
+    carried: float  # by the feet
+    steady: float  # [s] for which they have looked like lying; a take-off does so for a moment
 
 
 @kernel
-def _is_lying(support: _Support, estimate: Estimate, specific_force: Vec3, dt: float) -> bool:
-    force = vec(support.specific_force)
-    put(support.specific_force, force + (specific_force - force) * min(1.0, dt / _SUPPORT_TIME))
-    return estimate.airborne_time > 3.0 * _SUPPORT_TIME and abs(force.z - GRAVITY) < 0.3 * GRAVITY
+def _is_lying(support: _Support, estimate: Estimate, model: Model, specific_force: Vec3, dt: float) -> bool:
+    """Something holds the body up, and it is not the feet."""
+    carried, blend = 0.0, min(1.0, dt / _SUPPORT_TIME)
+    for leg in range(4):
+        carried += estimate.foot_force[leg, 2] / (model.mass * GRAVITY)
+    support.felt += (specific_force.z / GRAVITY - support.felt) * blend
+    support.carried += (carried - support.carried) * blend
+    support.steady = support.steady + dt if abs(support.felt - 1.0) < 0.3 and support.carried < 0.35 else 0.0
+    return support.steady > 3.0 * _SUPPORT_TIME
+
+
+@kernel
+def _forget_ground(ground: Ground, estimate: Estimate, model: Model) -> None:
+    """What the feet of a lying robot feel says nothing of the ground."""
+    estimate.ground_height = estimate.position[2]
+    for leg in range(4):
+        estimate.ground_height = min(
+            estimate.ground_height, estimate.foot_position[leg, 2] - model.foot_radius
+        )
+    estimate.roughness = 0.0
+    start_ground(ground, estimate)
 
 
 @kernel
@@ -147,8 +166,8 @@ def _estimate(
     upright = rotation.z.z > math.cos(1.2)
     supported = _fuse_legs(kalman, ground, model, dynamics, contacts, upright, parameters, dt)
     estimate.airborne_time = 0.0 if supported else estimate.airborne_time + dt
-    lying = _is_lying(support, estimate, specific_force, dt)
-    if lying:
+    lying = _is_lying(support, estimate, model, specific_force, dt)
+    if lying and not supported:
         measure_velocity(kalman, ZERO, parameters.velocity_noise**2)
     velocity = vec(kalman.state[VELOCITY])
     correct_tilt(orientation, specific_force - (velocity - before) / dt, parameters, dt)
@@ -159,7 +178,7 @@ def _estimate(
     update_ground(ground, estimate, model, parameters, dt)
     update_friction(estimate, model, parameters, contacts, dt)
     if lying:
-        start_ground(ground, estimate)
+        _forget_ground(ground, estimate, model)
     standing = estimate.position[2] - estimate.ground_height > 0.5 * model.standing_height
     blend = dt / parameters.payload_time if standing and upright and not lying else 0.0
     observe_payload(observer, estimate, model, dynamics, to_rpy(rotation).z, blend)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from cheetah_tools import _acrobatic_trials as acrobatic
 from cheetah_tools import _everyday_trials as everyday
 from cheetah_tools import _rpc_trials as thesis
 from cheetah_tools import _trials as standard
@@ -44,6 +45,11 @@ TRIALS: dict[str, Callable[..., Result]] = {
         thesis.pitch_error,
         thesis.tracking,
         explore,
+        acrobatic.backflip,
+        acrobatic.random_backflip,
+        acrobatic.consecutive_backflips,
+        acrobatic.jump,
+        acrobatic.optimizer_time,
     )
 }
 

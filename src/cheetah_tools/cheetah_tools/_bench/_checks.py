@@ -154,6 +154,21 @@ RPC = [
     check("4 times the joint friction, adapting", "pitch_error", _ADAPTING, bound=0.001),
 ]
 
+ACROBATICS = [
+    check("backflip", "backflip", peer="passes"),
+    check("100 consecutive backflips", "consecutive_backflips"),
+    Check(
+        _label(MINI, "backflips with random friction, payload and heading"),
+        tuple(Case("random_backflip", MINI, {"draw": draw}) for draw in range(100)),
+        share=0.95,
+    ),
+    check("backflip", "backflip", BIG),
+    check("jump onto a 0.76 m box", "jump", BIG, trajectory="box"),
+    check("jump onto a 0.3 m box", "jump", trajectory="box"),
+    check("jump with a quarter turn", "jump", trajectory="turn"),
+    check("optimising a flip in 10 s", "optimizer_time"),
+]
+
 # Past the targets, to tell the two predictive controllers apart. Nothing is required of either.
 COMPARISON = [
     dataclasses.replace(each, share=0.0)
@@ -184,4 +199,5 @@ SUITES = {
     "everyday": EVERYDAY,
     "rpc": RPC,
     "comparison": COMPARISON,
+    "acrobatics": ACROBATICS,
 }

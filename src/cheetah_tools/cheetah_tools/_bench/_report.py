@@ -20,6 +20,7 @@ _SHOWN = {
     "cost_of_transport": "cost of transport {}",
     "estimator_rms": "estimate off by {} m/s RMS",
     "pitch": "mean pitch {} rad",
+    "seconds": "{} s",
     "drift": "drift {} m",
     "lean": "lean {} rad",
     "sinking": "sinking {} m",
