@@ -1,0 +1,96 @@
+"""Cassie running in the background: on the ROS 2 graph, or in lockstep."""
+
+import contextlib
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from cassie_control._lockstep import Lockstep
+from cassie_control._parameters import Settings
+from cassie_control._planner import Planner
+from cassie_control._plant import Plant
+from cheetah_bringup._graph import loopback_environment
+from cheetah_common._errors import UnknownNameError
+from cheetah_tools._cassie._launching import NODES
+from cheetah_tools._cassie._simulation import Simulation
+
+Prepare = Callable[[Planner], None]
+"""Called with the planner before anything runs."""
+
+
+def warm_up(settings: Settings) -> None:
+    """Compile or load the kernels before the clock starts."""
+    plant = Plant(settings.simulator)
+    plant.step(Lockstep(settings).step(plant.state).torque)
+
+
+@contextlib.contextmanager
+def in_lockstep(settings: Settings, simulation: Simulation, prepare: Prepare) -> Iterator[Planner]:
+    lockstep, errors = Lockstep(settings), []
+
+    def run() -> None:
+        try:
+            while not simulation.finished.is_set():
+                simulation.advance(lockstep.step(simulation.plant.state))
+        except Exception as error:
+            errors.append(error)
+            simulation.finished.set()
+
+    prepare(lockstep.planner)
+    thread = threading.Thread(target=run, name="cassie", daemon=True)
+    thread.start()
+    try:
+        yield lockstep.planner
+    finally:
+        simulation.finished.set()
+        thread.join()
+    for error in errors:
+        raise error
+
+
+@contextlib.contextmanager
+def on_graph(
+    settings: Settings,
+    simulation: Simulation,
+    prepare: Prepare,
+    names: Sequence[str] = NODES,
+    ros_arguments: Sequence[str] = (),
+    namespace: str = "",
+    bag: Path | None = None,
+) -> Iterator[Any]:
+    """Yields the planner, if it is among the nodes."""
+    from cassie_control._nodes import ControllerNode, PlannerNode
+    from cheetah_common._ros import Ros
+    from cheetah_tools._cassie._simulator_node import SimulatorNode
+
+    kinds = {
+        "planner": (PlannerNode, settings),
+        "controller": (ControllerNode, settings),
+        "simulator": (SimulatorNode, simulation),
+    }
+    for name in set(names) - kinds.keys():
+        raise UnknownNameError("node", name, kinds)
+    os.environ.update(loopback_environment())
+    ros = Ros(ros_arguments)
+    nodes = {name: ros.add(*kinds[name], namespace=namespace) for name in dict.fromkeys(names)}
+    declared = [node.settings for name, node in nodes.items() if name != "simulator"]
+    known = [name for each in declared for name in each.names]
+    for name in {name for each in declared for name in each.foreign} - set(known):
+        raise UnknownNameError("parameter", name, known)
+    planner = nodes["planner"].stage if "planner" in nodes else None
+    if planner:
+        prepare(planner)
+    recorder: Any = contextlib.nullcontext()
+    if bag:
+        from cheetah_tools._bags._recorder import Recorder
+
+        recorder = Recorder(bag, ros.context, namespace)
+    with ros, recorder:
+        for node in nodes.values():
+            node.start()
+        try:
+            yield planner
+        finally:
+            simulation.finished.set()
