@@ -166,7 +166,9 @@ class Supervisor:
         return self.damping(sample.time)
 
     def _change_request(self, mode: str) -> None:
-        self._asked, self._due, self._waited, self.refusal = mode, "", 0.0, ""
+        self._asked, self._due, self._waited = mode, "", 0.0
+        if mode != "stand":  # A refusal leaves it standing, and its reason on show.
+            self.refusal = ""
         if self._performance is not None:
             self._performance.cancelled = True
         if mode in ACROBATIC_MODES and not self.fault:

@@ -92,8 +92,9 @@ def backflip(setup: Setup, friction: float = 0.8, heading: float = 0.0, **plant:
     return conclude(rig, result.passed, **result.metrics)
 
 
-def random_backflip(setup: Setup) -> Result:
-    """The seed draws a friction from 0.6 to 1, a payload up to 0.5 kg and a heading."""
+def random_backflip(setup: Setup, draw: int = 0) -> Result:
+    """The seed and `draw` choose the noise, a friction from 0.6 to 1, a payload to 0.5 kg and a heading."""
+    setup = dataclasses.replace(setup, seed=1000 * setup.seed + draw)
     friction, heading, payload = np.random.default_rng(setup.seed).uniform(
         [0.6, -math.pi, 0], [1, math.pi, 0.5]
     )

@@ -56,7 +56,8 @@ def plot_trajectory(model: Model, trajectory: Trajectory, path: Path) -> None:
     axes["A"].set_title(f"{trajectory.robot}: {trajectory.goal.kind}, at {trajectory.effort:.0%} effort")
 
     times, tau, force = trajectory.table("time"), trajectory.table("tau")[:-1], trajectory.table("force")[:-1]
-    share, speed = tau / model.max_torque, trajectory.table("qd")[1:] / model.max_speed
+    rates = trajectory.table("qd")
+    share, speed = tau / model.max_torque, (rates[:-1] + rates[1:]) / 2 / model.max_speed
     for leg in legs:
         for joint, style, name in ((3 * leg + 1, "--", "hip"), (3 * leg + 2, "-", "knee")):
             look: Any = {"color": _COLOURS[leg], "linestyle": style}

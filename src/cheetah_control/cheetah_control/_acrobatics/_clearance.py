@@ -6,11 +6,11 @@ import casadi as ca
 import numpy as np
 
 from cheetah_control._acrobatics._mechanism import Mechanism
-from cheetah_control._acrobatics._outline import Outline
+from cheetah_control._acrobatics._outline import Outline, body_corners
 from cheetah_control._acrobatics._program import Program
 
 # All in leg lengths.
-_BODY, _KNEE, _SHANK, _FOOT = 0.28, 0.09, 0.07, 0.12  # above the ground; the body's is that of its hips
+_BODY, _KNEE, _SHANK, _FOOT = 0.15, 0.09, 0.07, 0.12  # above the ground
 _APART = 0.15  # between a front and a rear leg, and between a left and a right one
 _RAMP = 4  # knots in which a foot gains or gives up its clearance
 
@@ -35,12 +35,13 @@ def keep_clear(program: Program, mechanism: Mechanism, outline: Outline, q: ca.M
 
     points = mechanism.points(pose)
     hips, knees, feet = (points[:, part::3] for part in range(3))
-    require("the body above the ground", [above(hips)], _BODY)
+    corners = mechanism.on_body(pose, body_corners(outline.robot))
+    require("the body above the ground", [above(corners)], _BODY)
     require("knees above the ground", [above(knees)], _KNEE)
     swing = np.array([_foot_clearance(outline.stance[leg]) for leg in mechanism.legs])
     require("swing feet above the ground", [above(feet) - model.foot_radius], swing)
     if outline.edge is not None:
-        belly = (hips[:, : legs // 2] + hips[:, legs // 2 :]) / 2
+        belly = corners[:, :2] @ ca.DM([[0.25, 0.5, 0.75], [0.75, 0.5, 0.25]])
         require("the body clear of the box", [above(belly)], _BODY)
         require("legs clear of the box", [above((knees + feet) / 2), above((knees + hips) / 2)], _SHANK)
 

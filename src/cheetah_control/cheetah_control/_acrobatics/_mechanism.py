@@ -155,6 +155,12 @@ class Mechanism:
         turning = ca.horzcat(*directions).T @ (moment + sum(moments))
         return ca.vertcat(force + sum(pulls), turning, *torques), list(points), list(slips)
 
+    def on_body(self, q: ca.SX, points: Array) -> ca.SX:
+        """Where points of the body (columns) are in the world."""
+        pose = _exact(self.basis[:6]) @ q
+        roll, pitch, yaw = (_about(_AXES[axis], pose[3 + axis]) for axis in range(3))
+        return ca.repmat(pose[:3], 1, points.shape[1]) + yaw @ pitch @ roll @ _exact(points)
+
     def weakest(self, values: Array) -> Array:
         """For each joint coordinate, the least of `values` (12) among the joints that it moves."""
         return np.array([values[column != 0].min() for column in self.joint_basis.T])

@@ -121,6 +121,7 @@ class _Transcription:
         midway = (self.v[self.base :, :-1] + rate) / 2 / weakest(self.model.max_speed)
         volts = self.tau / weakest(self.model.stall_torque) + midway  # eq. 2.3 and 2.4, over the battery's
         limits = {"torque": self.tau / self.max_torque, "voltage": volts, "speed": speed}
+        self.largest_share = ca.mmax(ca.fabs(ca.vertcat(*limits.values())))
         for (name, share), sign in itertools.product(limits.items(), (1, -1)):
             self.program.require(f"the motors' {name}", self.effort + sign * share, 0, np.inf)
 
@@ -212,7 +213,7 @@ class _Transcription:
             figures=figures_of(outline.robot),
             goal=outline.goal,
             edge=outline.edge and round(outline.edge, 3),
-            effort=round(value(self.effort).item(), 3),
+            effort=round(value(self.largest_share).item(), 3),
             knots=[Knot(**dict(zip(columns, row, strict=True))) for row in rows],
         )
 

@@ -1,10 +1,12 @@
 """What is fixed before a motion is optimised: its contact sequence, the box, and a first guess."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
 import casadi as ca
 import numpy as np
+import pinocchio as pin
 
 from cheetah_common._errors import CheetahError
 from cheetah_common._record import Array
@@ -13,7 +15,7 @@ from cheetah_control._acrobatics._trajectory import Goal
 from cheetah_description._robot import Robot
 
 _FOOTING = 0.22  # [leg lengths] from the box's edge to the nearest foot, once landed
-_GAP = 0.27  # [leg lengths] at the least from the front feet to the box, at the start
+_GAP = 0.27  # [leg lengths] at the least from the robot to the box, at the start
 _EDGE_MARGIN, _EDGE_BLUR = 0.17, 0.03  # [leg lengths] by which the box is brought nearer, and rounded
 
 
@@ -24,11 +26,29 @@ class Phase:
     durations: tuple[float, float, float]  # least, guess and most [sqrt(leg length / g)]
 
 
+def body_corners(robot: Robot) -> Array:
+    """[m] in the body, as columns: the corners of a side view that holds its collision shapes and hips."""
+    shapes = pin.buildGeomFromUrdfString(pin.buildModelFromXML(robot.urdf), robot.urdf, pin.COLLISION)
+    points = list(robot.model.hip)
+    for shape in (each for each in shapes.geometryObjects if each.parentJoint == 0):
+        shape.geometry.computeLocalAABB()
+        bounds = shape.geometry.aabb_local
+        corners = itertools.product(*zip(bounds.min_, bounds.max_, strict=True))
+        points += [shape.placement.act(np.array(corner)) for corner in corners]
+    low, high = np.min(points, axis=0), np.max(points, axis=0)
+    return np.array([(x, 0.0, z) for z in (low[2], high[2]) for x in (low[0], high[0])]).T
+
+
+def _nearest_edge(robot: Robot) -> float:
+    nose = max(robot.model.standing_foot[:, 0].max(), body_corners(robot)[0].max())
+    return float(nose + _GAP * robot.model.leg_length)
+
+
 def box_distance(robot: Robot, yaw: float = 0.0) -> float:
     """[m], the shortest jump that has room for a box."""
     feet = robot.model.standing_foot
     behind = -(feet[:, 0] * math.cos(yaw) - feet[:, 1] * math.sin(yaw)).min()
-    return math.ceil(100 * (feet[:, 0].max() + behind + (_GAP + _FOOTING) * robot.model.leg_length)) / 100
+    return math.ceil(100 * (_nearest_edge(robot) + behind + _FOOTING * robot.model.leg_length)) / 100
 
 
 class Outline:
@@ -44,9 +64,7 @@ class Outline:
                     f"a distance of {goal.distance:g} m leaves no room for the box: "
                     f"to get all four feet onto it, {robot.name} must jump at least {least:g} m"
                 )
-            self.edge = float(
-                model.standing_foot[:, 0].max() + _GAP * model.leg_length + goal.distance - least
-            )
+            self.edge = _nearest_edge(robot) + goal.distance - least
 
         self.phases = [Phase((1, 1, 1, 1), 10, (0.5, 1.0, 2.0))]
         if self.flips or goal.height:

@@ -48,7 +48,7 @@ class Trajectory(Parameters):
     figures: dict[str, list[float]] = option(..., "Of that robot's model, to tell whether it has changed")
     goal: Goal
     edge: float | None = option(None, "From the start to the near edge of the box [m]")
-    effort: float = number(..., 0, 1, "Share of the motors' torque and voltage that it takes")
+    effort: float = number(..., 0, 1, "Share of the motors' torque, voltage or speed that it takes")
     knots: list[Knot] = pydantic.Field(min_length=3, max_length=MAX_KNOTS)
 
     @pydantic.field_validator("knots")
