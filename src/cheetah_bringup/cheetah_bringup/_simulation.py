@@ -10,6 +10,7 @@ from cheetah_bringup._graph import Options
 from cheetah_bringup._score import Score
 from cheetah_common._errors import CheetahError
 from cheetah_common._signals import GroundTruth, JointCommand
+from cheetah_control._acrobatics._repertoire import ACROBATIC_MODES
 from cheetah_description._robot import Robot
 from cheetah_sim._engines import find_engine
 from cheetah_sim._pacer import Pacer
@@ -52,6 +53,7 @@ class Simulation:
         self.truth = self.plant.truth.clone()
         self.score = Score()
         self.finished, self.paused = threading.Event(), False
+        self.mode = ""  # the supervisor's, for the score alone
         self.error: Exception | None = None
         self._duration, self._pacer = options.duration or math.inf, Pacer(options.speed)
         self._requests: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
@@ -89,11 +91,19 @@ class Simulation:
         """While paused, advance one control period."""
         self._steps_allowed += 1
 
+    def _judged(self) -> GroundTruth:
+        """The truth as it is scored: in a flip or jump, tilt alone is no fall."""
+        if self.mode not in ACROBATIC_MODES:
+            return self.plant.truth
+        truth = self.plant.truth.clone()
+        self.plant.engine.read_contacts(truth)
+        return truth
+
     def advance(self, command: JointCommand, counted: bool = True) -> None:
         """Apply `command`, and return when the next sample is due. Only `counted` ticks are scored."""
         self.plant.step(command)
         if counted:
-            self.score.add(self.plant.truth, self.plant.period)
+            self.score.add(self._judged(), self.plant.period)
             for observer in self.observers:
                 observer(self.plant.truth)
         elapsed = self.score.elapsed

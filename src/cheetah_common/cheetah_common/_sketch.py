@@ -91,5 +91,5 @@ class Sketcher:
         footholds = _rows(plan.foothold)[: 4 if plan.active and plan.stepping else 0]
         return [
             *(Shape(name, "lines", COLOURS[name], ends, (self._width,) * 3) for name, ends in lines.items()),
-            Shape("footholds", "points", COLOURS["footholds"], footholds, (4 * self._width,) * 3),
+            Shape("footholds", "points", COLOURS["footholds"], footholds, (2.5 * self._width,) * 3),
         ]

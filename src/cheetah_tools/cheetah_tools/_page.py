@@ -1,4 +1,4 @@
-"""A 3D page that only this machine can reach, and only its own origin can use. It draws any URDF.
+"""A 3D page on loopback, which only its own origin can use. It draws any URDF.
 
 with Page("label", port) as page:
     figure = Figure(page, "/robot", Tree(urdf))
@@ -22,6 +22,7 @@ from cheetah_common._shapes import Colour, Pose, Shape
 from cheetah_description._tree import Tree
 
 _LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?")
+_NUMERIC = re.compile(r"(localhost|[\d.]+|\[[\da-f:]+\])(:\d+)?")  # no name that DNS could turn to us
 _KEYS_PATH = "/keys"
 # viser reports no release of a key, and moves its camera with the same keys, so the page takes them first.
 _KEYS_SCRIPT = """
@@ -44,17 +45,18 @@ signal.onabort = () => (clearInterval(timer), socket.close());
 """
 
 
-def _is_own(request: Any) -> bool:
+def _is_own(request: Any, own_hosts: re.Pattern[str]) -> bool:
     """The Host check stops DNS rebinding. A query could point viser's client at another server."""
     hosts, origins = (request.headers.get_all(name) for name in ("Host", "Origin"))
-    on_loopback = len(hosts) == 1 and _LOOPBACK.fullmatch(hosts[0]) is not None
-    return on_loopback and origins in ([], [f"http://{hosts[0]}"]) and "?" not in request.path
+    known = len(hosts) == 1 and own_hosts.fullmatch(hosts[0]) is not None
+    return known and origins in ([], [f"http://{hosts[0]}"]) and "?" not in request.path
 
 
 class Page:
     """`scene` and `gui` are viser's. If `port` is taken, the next free one serves."""
 
-    def __init__(self, label: str, port: int) -> None:
+    def __init__(self, label: str, port: int, host: str = "127.0.0.1") -> None:
+        self._own_hosts = _LOOPBACK if host == "127.0.0.1" else _NUMERIC
         self._on_keys: Callable[[set[str]], None] = lambda _: None
         # viser has no hook for checking requests, so its one call of `serve` is wrapped.
         guarded = self._guarded(websockets.asyncio.server.serve)
@@ -62,16 +64,16 @@ class Page:
             mock.patch("websockets.asyncio.server.serve", guarded),
             contextlib.redirect_stdout(io.StringIO()),
         ):
-            self.server = viser.ViserServer(host="127.0.0.1", port=port, label=label, verbose=False)
+            self.server = viser.ViserServer(host=host, port=port, label=label, verbose=False)
         self.server._websock_server.unregister_handler(_messages.ShareUrlRequest)
         self.scene, self.gui = self.server.scene, self.server.gui
         self.gui.configure_theme(show_share_button=False, show_logo=False, control_width="large")
-        self.url = f"http://127.0.0.1:{self.server.get_port()}"
+        self.url = f"http://{host.replace('0.0.0.0', '127.0.0.1')}:{self.server.get_port()}"
 
     def _guarded(self, serve: Callable[..., Any]) -> Callable[..., Any]:
         def guarded(handler: Any, *address: Any, process_request: Any, **options: Any) -> Any:
             def check(connection: Any, request: Any) -> Any:
-                if not _is_own(request):
+                if not _is_own(request, self._own_hosts):
                     return connection.respond(HTTPStatus.FORBIDDEN, "Open this page by its own address.\n")
                 if (response := process_request(connection, request)) is not None:
                     response.headers["Content-Security-Policy"] = "frame-ancestors 'none'"

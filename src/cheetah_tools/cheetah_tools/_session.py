@@ -9,6 +9,7 @@ from typing import Any
 from cheetah_bringup._config import Config
 from cheetah_bringup._graph import NODES, Options
 from cheetah_bringup._lockstep import Lockstep, warm_up
+from cheetah_bringup._requests import rearm
 from cheetah_bringup._retuning import retune
 from cheetah_bringup._simulation import Simulation
 from cheetah_common._record import Record
@@ -56,10 +57,10 @@ class LockstepSession(contextlib.ExitStack):
         self.longest_tick = max(self.longest_tick, took)
         if self._recorder:
             self.lockstep.forces.time = sample.time
-            signals = {"sensors": sample, **self.signals, "joint_command": command}
-            if (legs := getattr(self.lockstep, "legs", None)) is not None:
-                signals["leg_command"] = legs
-            self._recorder.add_tick(signals, self.command.mode, took)
+            outputs = {"leg_command": self.lockstep.legs, "joint_command": command}
+            self._recorder.add_tick({"sensors": sample, **self.signals, **outputs}, self.command.mode, took)
+        rearm(self.supervisor, self.command)
+        self.simulation.mode = self.supervisor.mode
         self.simulation.advance(command)
 
     def retune(self, node: str, config: Config) -> None:

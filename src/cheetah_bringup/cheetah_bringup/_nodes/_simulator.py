@@ -148,6 +148,7 @@ class SimulatorNode(StageNode):
         self.diagnose(level, self._problem or "running", self._robot.name, values)
 
     def _on_status(self, status: Status) -> None:
+        self._simulation.mode = status.mode
         other = status.robot != self._robot.name
         self._refusal = (
             f"the plant is {self._robot.name}, but the controller is set to {status.robot}" if other else ""

@@ -15,6 +15,7 @@ from cheetah_bringup._describing import configuration_entry
 from cheetah_bringup._graph import CHAIN
 from cheetah_bringup._nodes._setting import Setting
 from cheetah_bringup._nodes._standard import MonitorClock
+from cheetah_bringup._requests import rearm, request_mode
 from cheetah_common._errors import CheetahError
 from cheetah_common._interface import Command
 from cheetah_common._journal import MONITORED
@@ -29,7 +30,6 @@ from cheetah_common._signals import (
     Sample,
     Target,
 )
-from cheetah_control._supervisor import check_mode
 
 _READY_TIME = 0.05  # [s] for which the whole chain must have run before the robot may move
 _REPORT_INTERVAL = 0.5  # [s] of wall time
@@ -115,6 +115,7 @@ class SupervisorNode(StageNode):
             inputs[topic] for topic in ("sensors", "estimate", "gait_plan", "force_plan", "leg_command")
         )
         self._answer(self.stage.step(*signals, command))  # type: ignore[call-arg]
+        rearm(self.stage, command)
         self._show()
 
     def _signal(self, name: str) -> Any:
@@ -161,15 +162,9 @@ class SupervisorNode(StageNode):
 
     def _set_mode(self, request: SetMode.Request, response: SetMode.Response) -> SetMode.Response:
         try:
-            check_mode(request.mode)
-            if request.mode == "passive":
-                self.stage.acknowledge()
-                self._refuse_other_robot()
-            elif self.stage.fault:
-                raise CheetahError(
-                    f"{self.stage.fault}; remove the cause, then ask for 'passive' to clear the fault"
-                )
-            self.command.mode, response.success = request.mode, True
+            request_mode(self.stage, self.command, request.mode)
+            self._refuse_other_robot()
+            response.success = True
         except CheetahError as error:
             response.message = str(error)
         self._announce()
@@ -198,7 +193,7 @@ class SupervisorNode(StageNode):
         self._diagnose(silent and f"waiting for {silent}")
 
     def _diagnose(self, warning: str) -> None:
-        fault, mode = self.stage.fault, self.stage.mode
+        fault, mode, warning = self.stage.fault, self.stage.mode, warning or self.stage.refusal
         level = DiagnosticStatus.ERROR if fault else DiagnosticStatus.WARN if warning else DiagnosticStatus.OK
         self.diagnose(
             level,

@@ -55,9 +55,9 @@ class LockstepRecorder:
         if status != self._status:
             self._status = status
             self._send("status", robot=lockstep.robot.name, **status)
-        if solve_time := getattr(lockstep, "solve_time", 0.0):
-            self._send("solve_time", data=solve_time)
-            vars(lockstep)["solve_time"] = 0.0
+        if lockstep.solve_time:
+            self._send("solve_time", data=lockstep.solve_time)
+            lockstep.solve_time = 0.0
         self._longest = max(self._longest, loop_time)
         if self._time >= self._timed + MONITOR_INTERVAL:
             self._send("loop_time", data=self._longest)

@@ -12,6 +12,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from cheetah_common._record import LEGS
+from cheetah_control._acrobatics._repertoire import ACROBATIC_MODES
 from cheetah_tools._bags._bag import Bag, Tick
 from cheetah_tools._bags._digest import Digest
 from cheetah_tools._bags._replay import Replay
@@ -169,8 +170,12 @@ def _ticks(bag: Bag) -> Iterator[Tick]:
 
 
 def _faults(bag: Bag, digest: Digest) -> list[dict[str, Any]]:
-    faults, before = [{"time": time, "cause": "the body touched the ground"} for time in digest.falls], ""
-    for time, _, status in bag.events("status"):
+    faults, before, events = list[dict[str, Any]](), "", bag.events("status")
+    for time in digest.falls:
+        mode = next((status.mode for when, _, status in reversed(events) if when <= time), "")
+        if mode not in ACROBATIC_MODES:
+            faults.append({"time": time, "cause": "a fall: the body touched the ground, or tilted over"})
+    for time, _, status in events:
         if status.fault and status.fault != before:
             faults.append({"time": time if math.isfinite(time) else 0.0, "cause": status.fault})
         before = status.fault

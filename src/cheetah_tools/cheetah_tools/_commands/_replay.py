@@ -13,7 +13,7 @@ from cheetah_common._errors import CheetahError
 from cheetah_tools._bags._options import AssumedRobot, BagPath, Joints, Namespace, Topics, finish, open_bag
 from cheetah_tools._bags._replay import Difference, Replay
 from cheetah_tools._output import Assignments, ConfigFiles, Json, notes, only_results_on_stdout
-from cheetah_tools._viewer._options import Port, announce
+from cheetah_tools._viewer._options import Host, Port, announce
 
 _LABELS = {
     "max_velocity_difference": "Estimated velocity, largest difference [m/s]",
@@ -33,6 +33,7 @@ def command(
     view: Annotated[
         bool, typer.Option("--view", help="Then play it in the page, with a time slider.")
     ] = False,
+    host: Host = "127.0.0.1",
     port: Port = 8080,
     robot: AssumedRobot = "",
     namespace: Namespace = "",
@@ -64,4 +65,4 @@ def command(
     if player:
         stop_on_signals(stop := threading.Event())
         with only_results_on_stdout():
-            player.serve(port, announce, stop)
+            player.serve((host, port), announce, stop)

@@ -25,7 +25,7 @@ from cheetah_tools._output import (
     results,
 )
 from cheetah_tools._session import GraphSession, LockstepSession, Session
-from cheetah_tools._viewer._options import Port, announce
+from cheetah_tools._viewer._options import Host, Port, announce
 from cheetah_tools._viewer._process import PageProcess
 
 
@@ -48,12 +48,12 @@ def _watch(session: Session) -> None:
                 notes.print(_status_line(session))
 
 
-def _page(session: Session, port: int, namespace: str) -> PageProcess:
+def _page(session: Session, address: tuple[str, int], namespace: str) -> PageProcess:
     if isinstance(session, GraphSession):
-        return PageProcess(port, announce, None, namespace)
+        return PageProcess(address, announce, None, namespace)
     from cheetah_tools._viewer._lockstep_link import LockstepLink
 
-    return PageProcess(port, announce, LockstepLink(session))
+    return PageProcess(address, announce, LockstepLink(session))
 
 
 def command(
@@ -71,7 +71,7 @@ def command(
         float, typer.Option(help="Simulated over wall time; 0 is as fast as possible.", max=1000)
     ] = 1.0,
     seed: Annotated[int, typer.Option(help="Of the sensor noise.")] = 0,
-    simulator: Annotated[str, typer.Option(help="The physics engine.")] = "mujoco",
+    simulator: Annotated[str, typer.Option(help="mujoco or gazebo.")] = "mujoco",
     terrain: Annotated[
         str, typer.Option(help="flat, stairs, slope, rubble, hills, ice, springy, or a file.")
     ] = "flat",
@@ -83,6 +83,7 @@ def command(
     assignments: Assignments = None,
     namespace: Annotated[str, typer.Option(help="ROS namespace of the nodes.")] = "",
     headless: Annotated[bool, typer.Option("--headless", help="Serve no page.")] = False,
+    host: Host = "127.0.0.1",
     port: Port = 8080,
     record: Annotated[Path | None, typer.Option(help="A new folder for a rosbag2 of the run.")] = None,
     video: Annotated[Path | None, typer.Option(help="A .webp or .gif file for the run's last 30 s.")] = None,
@@ -136,7 +137,7 @@ def command(
         stop_on_signals(session.simulation.finished)
         running.enter_context(session)
         if not headless:
-            running.enter_context(_page(session, port, namespace))
+            running.enter_context(_page(session, (host, port), namespace))
         _watch(session)
     if session.simulation.error:
         raise session.simulation.error

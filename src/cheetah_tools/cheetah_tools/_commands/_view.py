@@ -9,13 +9,15 @@ from cheetah_bringup._graph import use_ros
 from cheetah_bringup._process import stop_on_signals
 from cheetah_tools._output import notes
 from cheetah_tools._viewer._dashboard import attach
-from cheetah_tools._viewer._options import Port, announce
+from cheetah_tools._viewer._options import Host, Port, announce
 
 
 def command(
-    namespace: Annotated[str, typer.Option(help="ROS namespace of the robot.")] = "", port: Port = 8080
+    namespace: Annotated[str, typer.Option(help="ROS namespace of the robot.")] = "",
+    host: Host = "127.0.0.1",
+    port: Port = 8080,
 ) -> None:
     use_ros()
     stop_on_signals(stop := threading.Event())
     notes.print("Ctrl-C ends the page, and leaves the robot running.")
-    attach(namespace, port, announce, stop)
+    attach(namespace, (host, port), announce, stop)

@@ -63,7 +63,7 @@ class Layout(Parameters):
     @pydantic.field_validator("modes")
     @classmethod
     def _are_modes(cls, modes: dict[str, Any]) -> dict[str, Any]:
-        for mode in modes.keys() - {*MODES, "backflip", "jump"}:
+        for mode in modes.keys() - set(MODES):
             raise ValueError(f"unknown mode '{mode}'; {choices_hint(mode, MODES)}")
         return modes
 

@@ -41,6 +41,7 @@ class Display:
         self, page: Page, source: Source, on_world: Callable[[World], None] = lambda _: None
     ) -> None:
         self._page, self._source, self._on_world = page, source, on_world
+        page.gui.main_panel.dock_right()
         self._status = page.gui.add_html(_status(State()))
         self._scene, self.plots = Scene(page), Plots(page)
         self._version, self._built, self._plotted = -1, False, 0.0
@@ -107,9 +108,11 @@ class _Cockpit:
             self._listed = wanted
 
 
-def operate(link: Any, port: int, announce: Callable[[str], None], stop: threading.Event) -> None:
+def operate(
+    link: Any, address: tuple[str, int], announce: Callable[[str], None], stop: threading.Event
+) -> None:
     """Serve the page until `stop` is set. Driving has a thread to itself, so that nothing slow delays it."""
-    with Page("cheetah", port) as page:
+    with Page("cheetah", address[1], address[0]) as page:
         cockpit = _Cockpit(page, link)
         announce(page.url)
         for action, interval in ((cockpit.controls.drive, 0.05), (cockpit.list_settings, 0.2)):
@@ -117,11 +120,13 @@ def operate(link: Any, port: int, announce: Callable[[str], None], stop: threadi
         _steadily(cockpit.draw, FRAME_TIME, stop)
 
 
-def attach(namespace: str, port: int, announce: Callable[[str], None], stop: threading.Event) -> None:
+def attach(
+    namespace: str, address: tuple[str, int], announce: Callable[[str], None], stop: threading.Event
+) -> None:
     from cheetah_common._ros import Ros
     from cheetah_tools._viewer._graph_link import GraphLink
 
     ros = Ros()
     link = ros.add(GraphLink, namespace=namespace)
     with ros:
-        operate(link, port, announce, stop)
+        operate(link, address, announce, stop)

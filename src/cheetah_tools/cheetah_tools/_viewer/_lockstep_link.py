@@ -5,11 +5,11 @@ from concurrent.futures import Future
 from typing import Any, get_args
 
 from cheetah_bringup._describing import configuration_entry, terrain_shapes
+from cheetah_bringup._requests import request_mode
 from cheetah_bringup._retuning import READ_ONLY, changed, node_parameters, section_of
 from cheetah_common._errors import CheetahError
 from cheetah_common._journal import config_key, read_entry
 from cheetah_common._parameters import value_range
-from cheetah_control._supervisor import check_mode
 from cheetah_tools._session import LockstepSession
 from cheetah_tools._viewer._link import Setting, State, World, plain
 
@@ -49,6 +49,7 @@ class LockstepLink:
             plain(signals),
             session.supervisor.mode,
             session.supervisor.fault,
+            session.supervisor.refusal,
             loop_time=loop_time,
             drawings=drawings,
             simulated=True,
@@ -64,22 +65,13 @@ class LockstepLink:
         command = self._session.command
         command.height, command.roll, command.pitch, command.yaw = posture
 
-    def _set_mode(self, mode: str) -> None:
-        check_mode(mode)
-        supervisor = self._session.supervisor
-        if mode == "passive":
-            supervisor.acknowledge()
-        elif supervisor.fault:
-            raise CheetahError(f"{supervisor.fault}; clear the fault first")
-        self._session.command.mode = mode
-
     def ask(self, request: str, value: Any = None) -> None:
         simulation = self._simulation
         if request == "gait":
             self.change("gait_scheduler", {"gait": value})
             return
         actions: dict[str, Callable[[], None]] = {
-            "mode": lambda: self._set_mode(value),
+            "mode": lambda: request_mode(self._session.supervisor, self._session.command, value),
             "emergency_stop": lambda: self._session.supervisor.set_emergency_stop(value),
             "pause": lambda: setattr(simulation, "paused", value),
             "step": simulation.step_once,

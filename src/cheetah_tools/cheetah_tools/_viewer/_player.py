@@ -57,9 +57,9 @@ class Player:
         status = next((status for when, status in reversed(self._statuses) if when <= now), None)
         return replace(state, mode=status.mode, fault=status.fault) if status else state
 
-    def serve(self, port: int, announce: Callable[[str], None], stop: threading.Event) -> None:
+    def serve(self, address: tuple[str, int], announce: Callable[[str], None], stop: threading.Event) -> None:
         duration = max(math.ceil((self._times[-1] - self._times[0]) / MONITOR_INTERVAL), 1) * MONITOR_INTERVAL
-        with Page("cheetah", port) as page:
+        with Page("cheetah", address[1], address[0]) as page:
             display = Display(page, self)
             slider: Any = page.gui.add_slider("Time [s]", 0.0, duration, MONITOR_INTERVAL, 0.0)
             playing: Any = page.gui.add_checkbox("Play", True)

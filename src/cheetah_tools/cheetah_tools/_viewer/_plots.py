@@ -9,7 +9,7 @@ import numpy as np
 from cheetah_common._sketch import Snapshot, body_pose
 from cheetah_tools._page import Page
 
-_WINDOW = 5.0  # [s]
+_WINDOW = 4.0  # [s]
 _BLUE, _ORANGE, _GREEN, _GREY = "#1c7ed6", "#e8590c", "#2f9e44", "#868e96"
 # Title: the label, colour and dashes of each line.
 _PLOTS: dict[str, list[tuple[str, str, tuple[int, ...]]]] = {
@@ -19,7 +19,12 @@ _PLOTS: dict[str, list[tuple[str, str, tuple[int, ...]]]] = {
         ("vy", _ORANGE, ()),
         ("asked", _ORANGE, (4, 4)),
     ],
-    "Contacts": [("FR", _BLUE, ()), ("FL", _ORANGE, ()), ("BR", _GREEN, ()), ("BL", _GREY, ())],
+    "Contacts (high: touching)": [
+        ("FR", _BLUE, ()),
+        ("FL", _ORANGE, ()),
+        ("BR", _GREEN, ()),
+        ("BL", _GREY, ()),
+    ],
     "Loop time [ms]": [("longest in 20 ms", _GREEN, ())],
 }
 
@@ -30,23 +35,23 @@ class Plots:
         self._charts, panel = [], page.gui.add_panel()
         with panel.add_tab("Plots"):
             for title, lines in _PLOTS.items():
-                bars = title == "Contacts"
+                bars = title.startswith("Contacts")
                 series: Any = [
                     {
                         "label": label,
                         "stroke": colour,
-                        "width": 8 if bars else 1.5,
+                        "width": 1.5,
                         "dash": dash,
                         "points": {"show": False},
                     }
                     for label, colour, dash in lines
                 ]
                 scales: Any = {"x": {"time": False}} | ({"y": {"range": (0.5, 4.5)}} if bars else {})
-                axes: Any = ({"size": 25}, {"size": 40, "show": not bars})
+                axes: Any = ({"size": 35}, {"size": 40, "show": not bars})
                 data = (np.zeros(1),) * (len(lines) + 1)
                 self._charts.append(
                     page.gui.add_uplot(
-                        data, ({"label": "t"}, *series), title=title, scales=scales, axes=axes, height=130
+                        data, ({"label": "t"}, *series), title=title, scales=scales, axes=axes, height=150
                     )
                 )
         panel.dock_left()
@@ -60,7 +65,7 @@ class Plots:
             rows.popleft()
         yaw, (x, y, _) = body_pose(estimate).yaw, estimate.velocity
         vx, vy = x * math.cos(yaw) + y * math.sin(yaw), y * math.cos(yaw) - x * math.sin(yaw)
-        feet = [4 - leg if down else math.nan for leg, down in enumerate(snapshot["contacts"].touching)]
+        feet = [3.7 - leg + 0.6 * down for leg, down in enumerate(snapshot["contacts"].touching)]
         rows.append([estimate.time, vx, target.vx, vy, target.vy, *feet, 1e3 * loop_time])
 
     def show(self) -> None:

@@ -19,11 +19,15 @@ class PageProcess:
     """A context manager. The page reaches the robot through `link`, or else over ROS in `namespace`."""
 
     def __init__(
-        self, port: int, announce: Callable[[str], None], link: Link | None, namespace: str = ""
+        self,
+        address: tuple[str, int],
+        announce: Callable[[str], None],
+        link: Link | None,
+        namespace: str = "",
     ) -> None:
         self._link, self._announce = link, announce
         self._pipe, far = multiprocessing.Pipe()
-        words = [str(far.fileno()), str(port), *([] if link else [namespace])]
+        words = [str(far.fileno()), *map(str, address), *([] if link else [namespace])]
         self._child = subprocess.Popen(
             [sys.executable, "-m", __name__, *words], pass_fds=[far.fileno()], stdin=subprocess.PIPE
         )
@@ -71,7 +75,7 @@ class _ParentLink:
         return call
 
 
-def _main(descriptor: str, port: str, namespace: str | None = None) -> None:
+def _main(descriptor: str, host: str, port: str, namespace: str | None = None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer.
     os.nice(5)
     orphaned = threading.Event()  # The parent has closed our input, or has died.
@@ -86,9 +90,9 @@ def _main(descriptor: str, port: str, namespace: str | None = None) -> None:
     pipe = Connection(int(descriptor))
     with contextlib.suppress(EOFError, ConnectionError):
         if namespace is None:
-            operate(_ParentLink(pipe), int(port), pipe.send, orphaned)
+            operate(_ParentLink(pipe), (host, int(port)), pipe.send, orphaned)
         else:
-            attach(namespace, int(port), pipe.send, orphaned)
+            attach(namespace, (host, int(port)), pipe.send, orphaned)
 
 
 if __name__ == "__main__":

@@ -55,7 +55,7 @@ class Scene:
             else:
                 page.draw(f"/world/terrain/{index}", shape)
         self._eye_level, camera = 0.6 * about["leg_length"], page.server.initial_camera
-        camera.position = np.array([1.0, -2.3, 1.0]) * about["leg_length"]
+        camera.position = np.array([1.1, -2.7, 1.3]) * about["leg_length"]
         camera.look_at = (0, 0, self._eye_level)
         self._height = 0.0
 
