@@ -7,6 +7,7 @@
 -->
 <robot name="cheetah3" xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="quadruped.xacro"/>
+  <xacro:include filename="ros2_control.xacro"/>
   <xacro:quadruped data="${dict(
     body=dict(mass=26.6, size=[0.6, 0.256, 0.2], inertia=[0.233938, 0.886667, 0.943271, 0, 0, 0]),
     abad_origin=[0.3, 0.128, 0.0],
@@ -30,4 +31,9 @@
     joint_dry_friction=1.0,
     joint_range=[0.8, 4.0, 2.88],
     radius=dict(foot=0.025, shank=0.015, thigh=0.025))}"/>
+
+  <!-- Devices as Cheetah-Software has them. The IMU's mounting, x forward and z down, is assumed. -->
+  <xacro:cheetah_ros2_control plugin="cheetah_hw/Cheetah3System" boards="enp2s0"
+                              imu="vectornav" imu_device="/dev/ttyS0" imu_rpy="${pi} 0 0"
+                              radio_device="none" damping="10.0"/>
 </robot>

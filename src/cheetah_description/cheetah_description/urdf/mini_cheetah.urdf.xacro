@@ -6,6 +6,7 @@
 -->
 <robot name="mini_cheetah" xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="quadruped.xacro"/>
+  <xacro:include filename="ros2_control.xacro"/>
   <xacro:quadruped data="${dict(
     body=dict(mass=3.3, size=[0.38, 0.098, 0.1], inertia=[0.011253, 0.036203, 0.042673, 0, 0, 0]),
     abad_origin=[0.19, 0.049, 0.0],
@@ -26,4 +27,9 @@
     joint_dry_friction=0.2,
     joint_range=[2.0, 4.7, 2.8],
     radius=dict(foot=0.015, shank=0.008, thigh=0.015))}"/>
+
+  <!-- Devices and mounting as Cheetah-Software has them. -->
+  <xacro:cheetah_ros2_control plugin="cheetah_hw/MiniCheetahSystem" boards="/dev/spidev2.0 /dev/spidev2.1"
+                              imu="microstrain" imu_device="/dev/ttyACM0" imu_rpy="${pi} ${-pi / 2} 0"
+                              radio_device="/dev/ttyS4" damping="1.0"/>
 </robot>

@@ -1,0 +1,143 @@
+#include "driver.hpp"
+
+#include <chrono>
+#include <thread>
+
+#include "ethercat_legs.hpp"
+#include "spi_legs.hpp"
+
+namespace cheetah_hw {
+namespace {
+
+constexpr int kRepeats = 5;  // of a frame that must arrive although some may be dropped
+
+std::unique_ptr<Legs> open_legs(const Settings& settings) {
+  const auto link = [&](std::size_t index) {
+    const std::string& name = settings.boards.at(index);
+    return (is_emulated(name) ? open_emulated : settings.bus == Bus::spi ? open_spidev : open_ethercat)(name);
+  };
+  auto first = link(0);
+  if (settings.bus == Bus::ethercat)
+    return std::make_unique<EthercatLegs>(std::move(first), settings.full_torque);
+  return std::make_unique<SpiLegs>(std::move(first), link(1), settings.full_torque);
+}
+
+std::unique_ptr<Imu> make_imu(const Settings& settings) {
+  if (settings.imu == ImuKind::microstrain) return std::make_unique<MicroStrain>();
+  return std::make_unique<VectorNav>(settings.vectornav_port);
+}
+
+}  // namespace
+
+Driver::Driver(const Settings& settings)
+    : bus_(settings.bus),
+      imu_(make_imu(settings)),
+      imu_port_(settings.imu_device, imu_->baud(), Framing::plain),
+      mounting_(settings.imu_rpy) {
+  if (!settings.radio_device.empty()) {
+    radio_port_.emplace(settings.radio_device, Sbus::kBaud, Framing::even_parity_two_stops);
+  }
+  legs_ = open_legs(settings);
+  damping_.kd.fill(settings.damping);
+}
+
+Driver::~Driver() {
+  for (int repeat = 0; repeat < kRepeats; ++repeat) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    legs_->exchange({}, Power::off, state_);
+  }
+}
+
+bool Driver::activate() noexcept {
+  active_ = active_ || (state_.ready && !is_latching(state_.fault) && zeroing_cycles_ == 0);
+  return active_;
+}
+
+bool Driver::zero(const Joints& pose) noexcept {
+  if (active_ || bus_ != Bus::ethercat || !all_sane(pose)) return false;
+  zeroing_.q = pose, zeroing_cycles_ = kRepeats;
+  return true;
+}
+
+bool Driver::is_valid(const Command& c) const noexcept {
+  for (const Joints* gains : {&c.kp, &c.kd, &c.foot_kp, &c.foot_kd}) {
+    if (!all_sane(*gains) || *std::min_element(gains->begin(), gains->end()) < 0) return false;
+  }
+  for (const Joints* values : {&c.q, &c.qd, &c.tau, &c.foot_position, &c.foot_velocity, &c.foot_force}) {
+    if (!all_sane(*values)) return false;
+  }
+  const bool uses_feet = c.foot_kp != Feet{} || c.foot_kd != Feet{} || c.foot_force != Feet{};
+  // A time in the future would never go stale.
+  return c.time <= state_.time && (bus_ == Bus::ethercat || !uses_feet);
+}
+
+bool Driver::is_silent(double heard, double timeout, double now) const noexcept {
+  return heard == kNever ? now - started_ > kStartTimeout : now - heard > timeout;
+}
+
+Fault Driver::read_imu(double now) noexcept {
+  imu_->drain(imu_port_, now);
+  const ImuReading& reading = imu_->reading();
+  mounting_.apply(reading, state_);
+  const double heard = std::min(reading.motion_time, reading.attitude_time);
+  // Set-up resets the sensor's filter, which then needs time; so each attempt gets that time.
+  if (!imu_->is_set_up()) imu_set_up_ = now;
+  if (now - std::max(heard, imu_set_up_) > kStartTimeout) imu_->set_up_again();
+  if (const std::string* command = imu_->due_command(now)) imu_port_.write(*command);
+  if (imu_->is_set_up() && heard >= imu_set_up_) imu_heard_ = heard;
+  return is_silent(imu_heard_, kImuTimeout, now) ? Fault::imu_silent : Fault::none;
+}
+
+Fault Driver::read_radio(double now) noexcept {
+  if (!radio_port_) return Fault::none;
+  radio_.drain(*radio_port_, now);
+  const RadioReading& reading = radio_.reading();
+  state_.radio = reading.channels, state_.radio_frames = reading.frames;
+  if (reading.failsafe) return Fault::radio_failsafe;
+  return is_silent(reading.time, kRadioTimeout, now) ? Fault::radio_silent : Fault::none;
+}
+
+// Returns a fault only once too many replies have been dropped.
+Outcome Driver::exchange() noexcept {
+  Outcome outcome;
+  if (zeroing_cycles_ > 0) {
+    --zeroing_cycles_;
+    outcome = legs_->exchange(zeroing_, Power::zeroing, state_);
+  } else if (state_.motors == Motors::off) {
+    outcome = legs_->exchange({}, Power::off, state_);
+  } else {
+    outcome = legs_->exchange(state_.motors == Motors::driven ? command_ : damping_, Power::on, state_);
+  }
+  const bool dropped = outcome.fault != Fault::none;
+  (drops_ <<= 1)[0] = dropped;
+  state_.dropped_frames += dropped;
+  legs_heard_ |= !dropped;
+  if (dropped) last_drop_ = outcome;
+  return drops_.count() > legs_->tolerated_drops() ? last_drop_ : Outcome{};
+}
+
+const State& Driver::cycle(double now) noexcept {
+  if (started_ == kNever) started_ = now;
+  state_.time = now;
+  Outcome cause;
+  const auto raise = [&](Outcome outcome) {
+    if (cause.fault == Fault::none) cause = outcome;
+    if (active_ && latched_.fault == Fault::none) latched_ = cause;
+  };
+  raise({read_imu(now)});
+  raise({read_radio(now)});
+
+  const Fault refusal = !is_valid(command_)                     ? Fault::invalid_command
+                        : now - command_.time > kCommandTimeout ? Fault::stale_command
+                                                                : Fault::none;
+  const bool follows = latched_.fault == Fault::none && refusal == Fault::none;
+  state_.motors = !active_ ? Motors::off : follows ? Motors::driven : Motors::damping;
+  raise(exchange());
+
+  const Outcome shown = !active_ ? cause : latched_.fault != Fault::none ? latched_ : Outcome{refusal};
+  state_.fault = shown.fault, state_.board = shown.board;
+  state_.ready = legs_heard_ && imu_heard_ != kNever && (!radio_port_ || radio_.reading().time != kNever);
+  return state_;
+}
+
+}  // namespace cheetah_hw

@@ -1,0 +1,66 @@
+// What goes into the driver and comes out of it. SI units. Joints: legs FR, FL, BR, BL; abad, hip, knee.
+// The Python package mirrors `Command` and `State` field by field.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+
+namespace cheetah_hw {
+
+inline constexpr std::size_t kLegs = 4, kJoints = 12, kRadioChannels = 16;
+inline constexpr double kNever = -std::numeric_limits<double>::infinity();
+
+using Joints = std::array<double, kJoints>;
+using Feet = std::array<double, 3 * kLegs>;  // x, y, z of each foot, in its hip frame
+using Vector3 = std::array<double, 3>;
+using Quaternion = std::array<double, 4>;  // (x, y, z, w)
+
+// The terms of the boards' control law (Di Carlo 2020, eq. 2.3). Only Cheetah 3's boards have the foot terms.
+struct Command {
+  double time = kNever;  // of the state that this answers
+  Joints q{}, qd{}, kp{}, kd{}, tau{};
+  Feet foot_position{}, foot_velocity{}, foot_kp{}, foot_kd{}, foot_force{};
+};
+
+enum class Motors : std::int32_t { off, damping, driven };
+
+enum class Fault : std::int32_t {
+  none,
+  // These two last only as long as their cause.
+  stale_command,
+  invalid_command,
+  // These hold until the motors are deactivated.
+  bad_checksum,
+  bad_working_counter,
+  board_lost,
+  imu_silent,
+  radio_failsafe,
+  radio_silent,
+};
+
+constexpr bool is_latching(Fault fault) { return fault >= Fault::bad_checksum; }
+
+constexpr const char* name(Fault fault) {
+  constexpr const char* names[] = {
+      "",           "stale_command", "invalid_command", "bad_checksum", "bad_working_counter",
+      "board_lost", "imu_silent",    "radio_failsafe",  "radio_silent"};
+  return fault >= Fault::none && fault <= Fault::radio_silent ? names[static_cast<int>(fault)] : "unknown";
+}
+
+struct State {
+  double time = 0;
+  Joints q{}, qd{}, tau{};
+  Vector3 gyro{}, accel{};                     // body frame; accel is +9.81 on z at rest
+  Quaternion quaternion{};                     // body to a world whose z is up
+  std::array<double, kRadioChannels> radio{};  // each from -1 to 1
+  std::uint32_t radio_frames = 0;
+  std::uint32_t dropped_frames = 0;  // cycles in which a board's reply was refused
+  std::int32_t ready = 0;            // 1 once every device has been heard
+  Motors motors = Motors::off;
+  Fault fault = Fault::none;
+  std::int32_t board = -1;  // that has the fault, if one can be named
+};
+
+}  // namespace cheetah_hw

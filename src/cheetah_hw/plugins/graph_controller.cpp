@@ -1,0 +1,143 @@
+// Joins the hardware to the node graph: `sensors` out, `joint_command` in. It takes the simulator's place.
+#include <cheetah_msgs/msg/joint_command.hpp>
+#include <cheetah_msgs/msg/status.hpp>
+#include <cmath>
+#include <controller_interface/controller_interface.hpp>
+#include <optional>
+#include <pluginlib/class_list_macros.hpp>
+#include <std_srvs/srv/set_bool.hpp>
+
+#include "interfaces.hpp"
+#include "reporter.hpp"
+
+namespace cheetah_hw {
+namespace {
+
+using controller_interface::CallbackReturn;
+using controller_interface::InterfaceConfiguration;
+using std_srvs::srv::SetBool;
+
+// Called with 0, this picks get_optional, which later releases have in place of get_value.
+template <typename Interface>
+auto value_of(const Interface& interface, int) -> decltype(interface.get_optional().value_or(0.0)) {
+  return interface.get_optional().value_or(NAN);
+}
+
+template <typename Interface>
+double value_of(const Interface& interface, long) {
+  return interface.get_value();
+}
+
+}  // namespace
+
+class GraphController final : public controller_interface::ControllerInterface {
+ public:
+  CallbackReturn on_init() override {
+    auto_declare<std::string>("robot", "");
+    auto_declare<std::string>("base_frame", "base_link");
+    auto_declare<std::vector<std::string>>("joints", {});
+    return CallbackReturn::SUCCESS;
+  }
+
+  InterfaceConfiguration command_interface_configuration() const override {
+    auto names = command_names(joints_);
+    names.push_back(kEnableInterface);
+    return {controller_interface::interface_configuration_type::INDIVIDUAL, names};
+  }
+
+  InterfaceConfiguration state_interface_configuration() const override {
+    return {controller_interface::interface_configuration_type::INDIVIDUAL, state_names(joints_)};
+  }
+
+  CallbackReturn on_configure(const rclcpp_lifecycle::State&) override {
+    auto& node = *get_node();
+    robot_ = node.get_parameter("robot").as_string(),
+    joints_ = node.get_parameter("joints").as_string_array();
+    if (robot_.empty() || joints_.size() != kJoints) {
+      RCLCPP_FATAL(node.get_logger(), "The parameters 'robot' and 'joints', with 12 names, are required");
+      return CallbackReturn::FAILURE;
+    }
+    reporter_.emplace(node, robot_, joints_, node.get_parameter("base_frame").as_string());
+    // These three share the node's default callback group, so they never run at once.
+    commands_ = node.create_subscription<cheetah_msgs::msg::JointCommand>(
+        "joint_command", 1, [this](const cheetah_msgs::msg::JointCommand& message) {
+          command_.write({message.time, message.q, message.qd, message.kp, message.kd, message.tau});
+        });
+    statuses_ = node.create_subscription<cheetah_msgs::msg::Status>(
+        "status", rclcpp::QoS(1).transient_local(),
+        [this](const cheetah_msgs::msg::Status& message) { status_ = message; });
+    service_ = node.create_service<SetBool>("enable_motors", [this](SetBool::Request::ConstSharedPtr request,
+                                                                    SetBool::Response::SharedPtr response) {
+      response->message = request->data ? reason_to_stay_off() : "";
+      response->success = response->message.empty();
+      if (response->success) request_ = request->data ? Request::on : Request::off;
+    });
+    return CallbackReturn::SUCCESS;
+  }
+
+  CallbackReturn on_activate(const rclcpp_lifecycle::State&) override {
+    request_ = Request::none, active_ = true;
+    return CallbackReturn::SUCCESS;
+  }
+
+  // The last command then goes stale, and the driver damps the joints.
+  CallbackReturn on_deactivate(const rclcpp_lifecycle::State&) override {
+    active_ = false;
+    return CallbackReturn::SUCCESS;
+  }
+
+  // No allocation, no lock of its own, no DDS. The interfaces come in the order in which they were asked for.
+  controller_interface::return_type update(const rclcpp::Time&, const rclcpp::Duration&) override {
+    State state;
+    bool whole = true;
+    auto source = state_interfaces_.cbegin();
+    each_state_field(state, [&](auto& field) {
+      const double value = value_of(*source++, 0);
+      if ((whole = whole && std::isfinite(value))) field = static_cast<std::decay_t<decltype(field)>>(value);
+    });
+    if (whole) reporter_->submit(state);
+
+    // The time goes last, and only if all before it went, so a command that is half written stays old.
+    auto sink = command_interfaces_.begin();
+    bool written = true;
+    each_command_field(command_.read(),
+                       [&](double value) { written = written && (sink++)->set_value(value); });
+    if (Request request = request_; request != Request::none) {
+      if (command_interfaces_.back().set_value(request == Request::on ? 1.0 : 0.0)) {
+        request_.compare_exchange_strong(request, Request::none);
+      }
+    }
+    return controller_interface::return_type::OK;
+  }
+
+ private:
+  enum class Request { none, on, off };
+
+  std::string reason_to_stay_off() const {
+    const State state = reporter_->last();
+    if (!active_) return "the controller is not active";
+    if (is_latching(state.fault))
+      return describe_fault(state) + ": remove the cause, and turn the motors off first";
+    if (!state.ready) return "not every device has been heard yet";
+    if (!status_ || state.motors != Motors::off) return "";
+    if (status_->robot != robot_) return "this is " + robot_ + ", but the graph is set to " + status_->robot;
+    // A controller that has been pushing against limp legs would start with a jump.
+    return status_->mode == "passive" && status_->requested_mode == "passive"
+               ? ""
+               : "ask for the mode 'passive' first";
+  }
+
+  std::string robot_;
+  std::vector<std::string> joints_;
+  Latest<Command> command_;
+  std::atomic<Request> request_{Request::none};
+  std::atomic<bool> active_{false};
+  std::optional<cheetah_msgs::msg::Status> status_;
+  std::optional<Reporter> reporter_;
+  rclcpp::SubscriptionBase::SharedPtr commands_, statuses_;
+  rclcpp::ServiceBase::SharedPtr service_;
+};
+
+}  // namespace cheetah_hw
+
+PLUGINLIB_EXPORT_CLASS(cheetah_hw::GraphController, controller_interface::ControllerInterface)
