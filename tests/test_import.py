@@ -3,6 +3,7 @@
 import math
 from xml.etree.ElementTree import SubElement
 
+import mujoco
 import numpy as np
 import pinocchio as pin
 import pytest
@@ -12,13 +13,29 @@ from cheetah_common import Sensors
 from cheetah_description._imu import ImuMount
 from cheetah_description._poses import knee_sides
 from cheetah_sim._plant import Plant
-from cheetah_tools._rig import Setup
+from cheetah_tools._rig import Rig, Setup
 from cheetah_tools._trials import hold, push, self_right
 from support import assert_refused, cheetah, cheetah_json, robot_named
 from urdf_support import built_in_xml, disguise, import_to, move_frame, public_urdf, save
 
 GO1, SOLO = "urdf/go1.urdf", "robots/solo12.urdf"
 ANYMAL_B = "anymal_b_simple_description/robots/anymal.urdf"
+
+
+def assert_same_dynamics(robot, urdf):
+    """The plant's joint torques for a random motion, against Pinocchio's from the untouched file."""
+    tree, engine = pin.buildModelFromUrdf(str(urdf), pin.JointModelFreeFlyer()), Plant(robot).engine
+    assert engine.mass == pytest.approx(pin.computeTotalMass(tree)) == robot.model.mass
+    angles, rates, pushes = np.random.default_rng(0).normal(size=(3, 12))
+    at = np.array([tree.idx_vs[tree.getJointId(name)] for name in robot.joint_names])
+    q, v, a, torque = pin.neutral(tree), np.zeros(18), np.zeros(18), np.zeros(18)
+    q[at + 1], v[at], a[at] = angles, rates, 20 * pushes
+    data, joints = engine.data, 6 + engine.joints
+    data.qpos[joints + 1], data.qvel[joints] = angles, rates
+    mujoco.mj_forward(engine.model, data)
+    data.qacc[:6], data.qacc[joints] = 0, 20 * pushes
+    mujoco.mj_rne(engine.model, data, 1, torque)
+    assert torque[joints] == pytest.approx(pin.rnea(tree, tree.createData(), q, v, a)[at], abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -34,11 +51,21 @@ def test_public_robots_hold_speed_and_survive_pushes(tmp_path, urdf, speed, firs
     file, imported = import_to(tmp_path, public_urdf(urdf))
     assert imported.robot.joint_names[0] == first_joint
     assert "meshes" not in imported.guesses
-    tree = pin.buildModelFromUrdf(str(public_urdf(urdf)), pin.JointModelFreeFlyer())
-    assert imported.robot.model.mass == pytest.approx(pin.computeTotalMass(tree))
-    assert Plant(imported.robot).engine.mass == pytest.approx(pin.computeTotalMass(tree))
+    assert_same_dynamics(imported.robot, public_urdf(urdf))
     assert hold(Setup(file), vx=speed).passed
     assert all(push(Setup(file), 1.0, direction).passed for direction in range(8))
+    assert self_right(Setup(file), math.pi).passed
+
+
+@pytest.mark.parametrize("factor", [0, 3])
+def test_it_walks_when_the_guess_of_the_rotors_is_wrong(tmp_path, factor):
+    file, imported = import_to(tmp_path, public_urdf("urdf/go2.urdf"))
+    rig = Rig(Setup(file))
+    imported.robot.model.armature *= factor
+    rig.plant = Plant(imported.robot)
+    rig.truth, rig.command.vx = rig.plant.truth, 1.5
+    assert rig.run(5.0)
+    assert rig.truth.position[0] == pytest.approx(7.1, abs=0.4)
 
 
 @pytest.mark.parametrize("controller", ["mpc", "balance"])

@@ -34,7 +34,7 @@ def save(xml, path):
 def import_to(folder, urdf, **options):
     """What `cheetah import-urdf --no-trial` does. Returns the file and what was found."""
     imported, output = import_robot(Urdf(urdf, options.get("xacro_args")), **options), folder / "robot.yaml"
-    output.write_text(robot_file(imported, scaled_sections(imported.robot.model), output), encoding="utf-8")
+    output.write_text(robot_file(imported, scaled_sections(imported), output), encoding="utf-8")
     return str(output), imported
 
 

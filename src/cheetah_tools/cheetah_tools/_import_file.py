@@ -16,8 +16,8 @@ from cheetah_tools._import_robot import Imported
 
 _WIDTH = 110
 _SECTIONS = {
-    "speed_limits": "Of the simpler controllers [m/s]",
-    "mpc": "This and all below are Mini Cheetah's, scaled by mass, leg length and torque.",
+    "gait_scheduler": "Raised because rotor_inertia is a guess. Delete this once that is right.",
+    "speed_limits": "From here on, scaled from Mini Cheetah. The simpler controllers' top speeds [m/s]:",
     "gaits": "period [s]; max_speed: forward, backward, sideways [m/s], turn [rad/s], with a margin",
 }
 

@@ -15,10 +15,15 @@ from cheetah_control._gait import Gait
 from cheetah_description._model import Model
 from cheetah_description._poses import transfer_pose
 from cheetah_description._robot import load_robot
-from cheetah_tools._import_robot import decimals, rounded
+from cheetah_tools._import_robot import Imported, decimals, rounded
 
 _TEMPLATE = "mini_cheetah"
 _SPEED_MARGIN = 0.5
+# On Mini Cheetah's joints: the right legs tuck in behind its back, and the left ones push. Unlike that
+# robot's own rolling pose, it needs little abduction.
+_ROLLING_POSE = np.tile([-0.6, 3.3, -1.8, 0.6, 3.7, -1.5], 2)
+# [body weights]. A rotor that is heavier than its guess feels like an obstacle to a swinging leg.
+_CAUTIOUS_STUB_FORCE = 1.0
 _PD_PERIOD = 0.0005  # [s], of the motors' own loop
 
 
@@ -34,9 +39,9 @@ def _shank_inertia(model: Model) -> float:
     return axis @ model.link_inertia[0, 2] @ axis + model.link_mass[0, 2] * np.sum(np.cross(axis, com) ** 2)
 
 
-def scaled_sections(model: Model) -> dict[str, Any]:
+def scaled_sections(imported: Imported) -> dict[str, Any]:
     """Every section of the settings that depends on the robot, but for `robot` itself."""
-    config = load_config(_TEMPLATE)
+    config, model = load_config(_TEMPLATE), imported.robot.model
     template = load_robot(config.robot).model
     length = model.leg_length / template.leg_length
     time, torque = math.sqrt(length), length * model.mass / template.mass
@@ -51,8 +56,9 @@ def scaled_sections(model: Model) -> dict[str, Any]:
         return rounded(min(gain * torque * time, _shank_inertia(model) / _PD_PERIOD, 100), 2)
 
     wbic, supervisor, mpc = config.wbic, config.supervisor, config.mpc
-    rolling = transfer_pose(np.array(supervisor.rolling_pose), template, model)
-    return {
+    rolling = transfer_pose(_ROLLING_POSE, template, model)
+    caution = {"gait_scheduler": {"stub_force": _CAUTIOUS_STUB_FORCE}}
+    return (caution if "rotor_inertia" in imported.guesses else {}) | {
         "speed_limits": {name: rounded(limit * speed, 2) for name, limit in config.speed_limits.items()},
         "mpc": {
             "position_weight": rounded(np.array(mpc.position_weight) / length**2),

@@ -18,7 +18,7 @@ from cheetah_description._urdf import Urdf
 from cheetah_tools._import_file import printable, robot_file, write_file
 from cheetah_tools._import_robot import Imported, decimals, import_robot
 from cheetah_tools._import_scaling import scaled_sections
-from cheetah_tools._output import Json, notes, only_results_on_stdout, print_json, results
+from cheetah_tools._output import Force, Json, claim_files, notes, only_results_on_stdout, print_json, results
 
 _AXES = {sign + name: np.eye(3)[i] * float(f"{sign}1") for sign in ("", "-") for i, name in enumerate("xyz")}
 _TRIAL_FROUDE = 0.5
@@ -35,13 +35,6 @@ def _arguments(assignments: list[str]) -> dict[str, str]:
         if ":=" not in assignment:
             raise CheetahError(f"--arg {assignment}: should look like name:=value")
     return dict(assignment.split(":=", 1) for assignment in assignments)
-
-
-def _check_output(output: Path, file: Path, force: bool) -> None:
-    if output.exists() and file.exists() and output.samefile(file):
-        raise CheetahError(f"{output}: is the URDF itself; choose another --output")
-    if output.exists() and not force:
-        raise CheetahError(f"{output}: already exists; choose another --output, or replace it with --force")
 
 
 def _findings(imported: Imported) -> dict[str, Any]:
@@ -102,7 +95,7 @@ def command(
         Path, typer.Argument(help="URDF, or xacro that you trust: xacro runs Python expressions.")
     ],
     output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")] = Path("robot.yaml"),
-    force: Annotated[bool, typer.Option("--force", help="Replace that file if it exists.")] = False,
+    force: Force = False,
     knees: Annotated[
         str, typer.Option(help="backward, forward, inward or outward, if they bend both ways.")
     ] = "",
@@ -115,10 +108,12 @@ def command(
     if knees and knees not in KNEES:
         raise UnknownNameError("direction after --knees:", knees, KNEES)
     arguments, axes = _arguments(arg or []), (_axis("--forward", forward), _axis("--up", up))
-    _check_output(output, file, force)
+    if output.exists() and file.exists() and output.samefile(file):
+        raise CheetahError(f"{output}: is the URDF itself; choose another --output")
+    claim_files([output], force)
     with only_results_on_stdout():
         imported = import_robot(Urdf(file, arguments), arguments, knees or None, *axes)
-        sections = scaled_sections(imported.robot.model)
+        sections = scaled_sections(imported)
     config = validate(Config, {"robot": imported.section, **sections}, f"{file}: scaled to this robot")
     write_file(output, robot_file(imported, sections, output), force)
     result: dict[str, Any] = _findings(imported) | {"output": str(output), "trial": None}
