@@ -9,7 +9,15 @@ from cheetah_sim._parameters import PlantParameters
 from cheetah_sim._terrain import Terrain
 
 EngineFactory = Callable[[Robot, Terrain, PlantParameters], Engine]
-ENGINES: dict[str, EngineFactory] = {"mujoco": MujocoEngine}
+
+
+def _gazebo(robot: Robot, terrain: Terrain, parameters: PlantParameters) -> Engine:
+    from cheetah_sim._gazebo._engine import GazeboEngine
+
+    return GazeboEngine(robot, terrain, parameters)
+
+
+ENGINES: dict[str, EngineFactory] = {"mujoco": MujocoEngine, "gazebo": _gazebo}
 
 
 def find_engine(name: str) -> EngineFactory:
