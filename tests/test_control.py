@@ -68,7 +68,7 @@ def test_the_condensed_qp_equals_the_dense_one_and_both_solvers_agree(gait):
     for solver in ("daqp", "proxqp"):
         mpc = ConvexMpc(rig.robot.model, parameters.model_copy(update={"solver": solver}))
         plans.append(mpc.solve(estimate, plan))
-    hessian, gradient, _ = mpc._settings[2](mpc.horizon.forces)
+    hessian, gradient, _ = mpc._settings[2](int(mpc.horizon.forces))
     expected = dense_qp(mpc.horizon, rig.robot.model, parameters, plan)
     np.testing.assert_allclose(hessian, expected[0], atol=1e-9)
     np.testing.assert_allclose(gradient, expected[1], atol=1e-8)

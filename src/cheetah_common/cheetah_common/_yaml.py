@@ -13,6 +13,7 @@ MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 100_000  # with aliases expanded
 
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -86,7 +87,7 @@ def _check_size(text: str) -> None:
                 opened.append((event.anchor, values))
             values += 1
         if len(opened) > MAX_DEPTH:
-            problem = f"nested deeper than the limit of {MAX_DEPTH} levels"
+            problem = _TOO_DEEP
         if values > MAX_VALUES:
             problem = f"more than the limit of {MAX_VALUES:,} values"
         if problem:
@@ -101,7 +102,10 @@ def parse_yaml(text: str, source: object) -> Any:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         tabs = "; indent with spaces, not tabs" if re.search(r"^ *\t", text, re.MULTILINE) else ""
-        raise CheetahError(f"{source}: line {line + 1}: {error.problem}{tabs}") from None
+        problem = (
+            _TOO_DEEP if "nesting depth" in str(error.problem) else error.problem
+        )  # The scanner's own limit
+        raise CheetahError(f"{source}: line {line + 1}: {problem}{tabs}") from None
     except (yaml.YAMLError, ValueError, KeyError, AttributeError, RecursionError) as error:
         raise CheetahError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from None
 

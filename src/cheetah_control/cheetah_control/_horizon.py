@@ -103,7 +103,9 @@ def _leg_state(plan: GaitPlan, leg: int, time: float) -> tuple[bool, float, floa
         if time < min(_LATE_DELAY, change):
             return False, landed, min(_LATE_DELAY, change)
         down = True
-    while change <= time:
+    for _ in range(2 * MAX_SEGMENTS):  # Bounded, whatever the plan holds.
+        if not change <= time:
+            break
         down, landed = not down, change
         change += max(plan.stance_time[leg] if down else plan.swing_time[leg], _MERGE)
     return down, landed, change

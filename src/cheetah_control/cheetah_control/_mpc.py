@@ -47,7 +47,7 @@ class LastSolve(Record):
 def is_due(last: LastSolve, model: Model, interval: float, plan: GaitPlan) -> bool:
     """It is asked on every tick on which no solve is under way, so it also sees how long they take."""
     age = abs(plan.time - last.time)
-    if last.under_way:
+    if last.under_way and age < 1.0:
         last.delay += (clip(age - model.period, 0.0, _MAX_DELAY) - last.delay) * _DELAY_BLEND
     due = plan.active != last.active or (plan.active and age > interval - 1e-6)
     for leg in range(4):

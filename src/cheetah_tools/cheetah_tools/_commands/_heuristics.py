@@ -41,9 +41,13 @@ def _joined(tables: list[Table], purpose: str) -> Table:
     return {name: np.concatenate([table[name] for table in tables])[chosen] for name in tables[0]}
 
 
-def _explore(robot: str, workers: Workers) -> list[list[Table]]:
+def _explore(robot: str, heuristics: str, workers: Workers) -> list[list[Table]]:
     cases = [
-        Case("explore", Setup(robot, "rpc", seed), {"exploration": name, "validation": validation})
+        Case(
+            "explore",
+            Setup(robot, "rpc", seed),
+            {"exploration": name, "validation": validation, "heuristics": heuristics},
+        )
         for validation in (False, True)
         for seed, name in enumerate(EXPLORATIONS)
     ]
@@ -55,9 +59,21 @@ def _explore(robot: str, workers: Workers) -> list[list[Table]]:
             )
         if not result.passed:
             notes.print(
-                f"Exploration {case.arguments} ended early: {result.metrics.get('crash', 'the robot fell')}"
+                f"Exploration '{case.arguments['exploration']}' ended early: {result.metrics.get('crash', 'the robot fell')}"
             )
     return tables
+
+
+def _extract(tables: list[list[Table]]) -> tuple[list[Fit], list[Fit]]:
+    return extract(_joined(tables[0], "fit"), _joined(tables[1], "validate"))
+
+
+def _file_text(robot: str, fits: list[Fit]) -> str:
+    document = HeuristicsFile(format=1, robot=robot, terms=[as_term(fit) for fit in fits])
+    text = yaml.safe_dump(
+        document.model_dump(exclude_defaults=True), sort_keys=False, default_flow_style=None
+    )
+    return "# Written by `cheetah heuristics`.\n" + text
 
 
 def _plot(candidates: list[Fit], path: Path) -> None:
@@ -100,6 +116,7 @@ def command(
     robot: RobotName = "mini_cheetah",
     bag: Annotated[list[Path] | None, typer.Option(help="Fit to these bags, and run no exploration.")] = None,
     validation_bag: Annotated[list[Path] | None, typer.Option(help="Other runs, to validate on.")] = None,
+    rounds: Annotated[int, typer.Option(help="Of exploring and fitting.", min=1)] = 2,
     workers: WorkerCount = 0,
     ray: RayAddress = "",
     force: Force = False,
@@ -110,16 +127,16 @@ def command(
         raise CheetahError("--bag and --validation-bag go together: a fit is trusted only on other runs")
     claim_files([output, picture], force)
     if bag and validation_bag:
-        tables = [[table_from_bag(path) for path in paths] for paths in (bag, validation_bag)]
+        accepted, candidates = _extract(
+            [[table_from_bag(path) for path in each] for each in (bag, validation_bag)]
+        )
     else:
-        tables = _explore(robot, Workers(workers, ray))
-    accepted, candidates = extract(_joined(tables[0], "fit"), _joined(tables[1], "validate"))
+        accepted = []
+        for _ in range(rounds):  # Each round explores with the steps that the last one found (4.2).
+            steps = _file_text(config.robot.name, [fit for fit in accepted if fit.output.startswith("step")])
+            accepted, candidates = _extract(_explore(robot, steps, Workers(workers, ray)))
 
-    document = HeuristicsFile(format=1, robot=config.robot.name, terms=[as_term(fit) for fit in accepted])
-    text = yaml.safe_dump(
-        document.model_dump(exclude_defaults=True), sort_keys=False, default_flow_style=None
-    )
-    output.write_text("# Written by `cheetah heuristics`.\n" + text, encoding="utf-8")
+    output.write_text(_file_text(config.robot.name, accepted), encoding="utf-8")
     _plot(candidates, picture)
     rejected = [fit for fit in candidates if fit.rejection not in ("", "weak")]
     if as_json:

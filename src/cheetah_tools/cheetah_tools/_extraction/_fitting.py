@@ -12,7 +12,7 @@ from cheetah_tools._extraction._variables import Table
 
 INPUTS, OUTPUTS = (*get_args(Input), "time"), get_args(Output)
 _DEGREES, _SINES = (1, 2, 3, 9), (1, 2, 8)
-_MIN_R_SQUARED = 0.4
+_MIN_R_SQUARED = 0.5
 _MAX_LOSS = 0.15  # of R^2, from the runs that it was fitted to, to the others
 _PRICE = 0.03  # in R^2, of each further coefficient
 _TERMS_EACH = 3

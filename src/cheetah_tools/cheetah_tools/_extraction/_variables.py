@@ -1,6 +1,8 @@
 """The candidate variables of a run (eq. 4.7), and the explorations that make runs (4.1.1)."""
 
 import dataclasses
+import tempfile
+from pathlib import Path
 
 import numpy as np
 
@@ -67,21 +69,25 @@ def tabulate(estimate: np.ndarray, plan: np.ndarray, source: object = "the run")
     return {name: column[keep] for name, column in table.items()}
 
 
-def explore(setup: Setup, exploration: str, validation: bool) -> Result:
-    """RPC with no extracted heuristics and little pull on its footholds, so that it picks its own.
+def explore(setup: Setup, exploration: str, validation: bool, heuristics: str = "") -> Result:
+    """RPC with little pull on its footholds, so that it picks its own. `heuristics` is a file's text.
 
     Runs to fit on climb a staircase of commands. Runs to validate on take random ones, somewhat larger.
     """
-    free = {"rpc.heuristics": "none", "rpc.step_weight": 0.02, "rpc.iterations": 4}
-    rig = Rig(dataclasses.replace(setup, controller="rpc", settings={**free, **setup.settings}))
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "heuristics.yaml").write_text(
+            heuristics or "format: 1\nterms: []", encoding="utf-8"
+        )
+        free = {"rpc.heuristics": str(path), "rpc.step_weight": 0.003, "rpc.iterations": 3}
+        rig = Rig(dataclasses.replace(setup, controller="rpc", settings={**free, **setup.settings}))
     limits = rig.lockstep.config.gaits["trot"].max_speed
     peak = np.array(EXPLORATIONS[exploration]) * min(limits[0], 2 * limits[2], limits[3]) * 0.4
     random, trace = np.random.default_rng(setup.seed), rig.record()
     shares = random.permutation(np.linspace(-1.15, 1.1, len(_STAIRCASE))) if validation else _STAIRCASE
-    for share in shares:
-        # Speed keeps its sign where the turn changes it, so that their product takes both signs.
-        scale = np.array([abs(share), abs(share), share]) if peak[2] and peak[:2].any() else share
-        rig.command.vx, rig.command.vy, rig.command.yaw_rate = (peak * scale).tolist()
+    for index, share in enumerate(shares):
+        # While moving, every other turn goes the other way, so that neither factor predicts the product.
+        turn = (-1) ** index if peak[:2].any() else 1
+        rig.command.vx, rig.command.vy, rig.command.yaw_rate = (peak * share * [1, 1, turn]).tolist()
         rig.run(_DWELL)
     usable = slice(0, -round(1.0 / rig.plant.period) if rig.fell else None)
     table = tabulate(trace.estimate[usable], trace.plan[usable])
