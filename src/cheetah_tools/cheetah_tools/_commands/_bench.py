@@ -15,6 +15,7 @@ from cheetah_tools._bench._report import check_table, run_checks
 from cheetah_tools._bench._survey import plot_survey, survey_cases, survey_rows
 from cheetah_tools._bench._viable import measure_viable_regions
 from cheetah_tools._cases import run_cases
+from cheetah_tools._cassie import _bench as cassie
 from cheetah_tools._cost import measure_cost, measure_horizons
 from cheetah_tools._output import (
     ControllerName,
@@ -178,3 +179,6 @@ def viable(
         return print_json(areas)
     lines = [[label, *(f"{area:.1f}" for area in planes.values())] for label, planes in areas.items()]
     return print_table([["Heuristics", "Area in vx, vy", "Area in vx, yaw rate"], *lines], "Simulated")
+
+
+app.command("cassie")(cassie.command)
