@@ -6,7 +6,12 @@ import numpy as np
 import pytest
 
 from cheetah_bringup import Simulator, Stack
+from cheetah_bringup._config import load_config
 from cheetah_common import CheetahError, Command, Sensors
+from cheetah_common._parameters import pack
+from cheetah_common._signals import JointCommand, LegCommand, Sample
+from cheetah_control._joint_command import resolve
+from support import robot_named
 
 TROT = Command("locomotion", vx=0.5)
 ODD_VALUES = [np.nan, np.inf, -np.inf, 1e308, -1e30, 1e6, -900.0, 50.0, 1e-320, 0.0]
@@ -190,3 +195,11 @@ def test_knocked_over_it_gets_up_and_carries_on():
         modes.add(loop.stack.mode)
     assert "recovery" in modes and loop.stack.mode == "locomotion"
     assert np.hypot(*loop.simulator.truth.velocity[:2]) == pytest.approx(0.5, abs=0.1)
+
+
+@pytest.mark.parametrize("field", LegCommand.layout.names[1:-1])
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+def test_no_field_of_a_leg_command_can_carry_nan_to_the_motors(field, value):
+    model, parameters = robot_named("mini_cheetah").model, pack(load_config("mini_cheetah").supervisor)
+    command = LegCommand(**{field: value})
+    assert not resolve(JointCommand(), model, parameters, command, Sample(q=model.standing_pose))

@@ -15,8 +15,8 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Fast maths without the assumption that values are finite: kernels check for NaN.
-OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "arcp"}}
+# Only the fast maths that keeps NaN: with `reassoc`, the compiler folds `math.isfinite(a + b)` to True.
+OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp"}}
 _PROJECT_IMPORT = re.compile(rb"^from (\w+\._\w+) import", re.MULTILINE)
 
 

@@ -18,7 +18,7 @@ class EstimatorParameters(Parameters):
     velocity_noise: float = number(0.15, 1e-3, 10, "Of a planted foot's velocity [m/s]")
     slip_speed: float = number(0.2, 0.01, 10, "A foot that moves faster than this loses trust [m/s]")
     level_tolerance: float = number(0.012, 0, 0.1, "Footholds this close in height share a floor [m]")
-    force_cutoff: float = number(60.0, 1, 500, "Of the foot force observer [Hz]")
+    force_cutoff: float = number(100.0, 1, 500, "Of the foot force observer [Hz]")
     ground_time: float = number(0.18, 0.005, 5, "Time constant of the ground plane's height [s]")
     slope_time: float = number(0.268, 0.005, 5, "Time constant of its slope [s]")
     roughness_time: float = number(3.0, 0.05, 60, "Time constant with which roughness is forgotten [s]")

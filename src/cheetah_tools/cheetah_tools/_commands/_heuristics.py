@@ -58,9 +58,8 @@ def _explore(robot: str, heuristics: str, workers: Workers) -> list[list[Table]]
                 {k: np.array(v) for k, v in result.metrics["table"].items()}
             )
         if not result.passed:
-            notes.print(
-                f"Exploration '{case.arguments['exploration']}' ended early: {result.metrics.get('crash', 'the robot fell')}"
-            )
+            cause = result.metrics.get("crash", "the robot fell")
+            notes.print(f"Exploration '{case.arguments['exploration']}' ended early: {cause}")
     return tables
 
 

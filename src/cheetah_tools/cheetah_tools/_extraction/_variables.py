@@ -22,7 +22,7 @@ _DWELL = 1.6  # [s] at each command
 EXPLORATIONS = {
     "forward": (1.0, 0.0, 0.0),
     "sideways": (0.0, 0.6, 0.0),
-    "turning": (0.0, 0.0, 1.8),
+    "turning": (0.0, 0.0, 3.0),
     "turning_forward": (0.6, 0.0, 1.0),
     "turning_sideways": (0.0, 0.4, 1.0),
 }
@@ -79,6 +79,10 @@ def explore(setup: Setup, exploration: str, validation: bool, heuristics: str = 
             heuristics or "format: 1\nterms: []", encoding="utf-8"
         )
         free = {"rpc.heuristics": str(path), "rpc.step_weight": 0.003, "rpc.iterations": 3}
+        if not any(
+            EXPLORATIONS[exploration][:2]
+        ):  # On the spot, only the legs' reach favours one step over another.
+            free["rpc.leg_angle"] = 0.33
         rig = Rig(dataclasses.replace(setup, controller="rpc", settings={**free, **setup.settings}))
     limits = rig.lockstep.config.gaits["trot"].max_speed
     peak = np.array(EXPLORATIONS[exploration]) * min(limits[0], 2 * limits[2], limits[3]) * 0.4
