@@ -49,7 +49,8 @@ def linked(transport, bag):
     link = (ros := Ros()).add(GraphLink, namespace="linked")
     with GraphSession(options, options.load(), "linked", bag), ros:
         until(lambda: len({setting.node for setting in link.settings()}) == 8)
-        until(lambda: link.world() and link.state().simulated and link.state().snapshot)
+        until(lambda: link.world() and link.state().simulated)
+        until(lambda: "ground_truth" in (link.state().snapshot or ()))
         yield link
 
 

@@ -1,6 +1,7 @@
 """Nodes composed into this process, on one executor."""
 
 import contextlib
+import gc
 import logging
 import os
 from collections.abc import Callable, Sequence
@@ -67,7 +68,9 @@ class Composition(contextlib.ExitStack):
                 raise UnknownNameError("node", name, NODE_CLASSES)
         self.robot = load_robot(config.robot)
         warm_up(self.robot, config, options.controller)
-        setting = Setting(options, config, self.robot, build_stages(self.robot, config, options.controller))
+        setting = Setting(
+            options, config, self.robot, build_stages(self.robot, config, options.controller), tuple(names)
+        )
         os.environ.update(loopback_environment())
         self.ros = Ros(ros_arguments)
         self.nodes = {name: self.ros.add(NODE_CLASSES[name], setting, namespace=namespace) for name in names}
@@ -84,6 +87,8 @@ class Composition(contextlib.ExitStack):
     def __enter__(self) -> "Composition":
         logging.getLogger("cheetah").addHandler(self._log)
         self.callback(logging.getLogger("cheetah").removeHandler, self._log)
+        gc.freeze()  # A full collection would walk all of Numba's objects, and stall many ticks.
+        self.callback(gc.unfreeze)
         for each in (self.ros, *self.companions):
             self.enter_context(each)
         for node in self.nodes.values():

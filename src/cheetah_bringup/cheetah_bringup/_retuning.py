@@ -1,11 +1,13 @@
 """Which parameters each node has, and changing them in stages that run without their nodes."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from cheetah_bringup._config import Config
 from cheetah_bringup._stages import CONTROLLERS, Stages, leg_parameters, planner_parameters
 from cheetah_common._parameters import Parameters, validate
+from cheetah_common._settings import settings_entry
 
 READ_ONLY = {
     "state_estimator": ("kind",),
@@ -40,6 +42,14 @@ def node_parameters(config: Config, controller: str) -> dict[str, dict[str, Para
         "supervisor": {"": config.supervisor},
         "simulator": {"": config.simulator},
     }
+
+
+def node_entry(
+    node: str, config: Config, controller: str, after: float = -math.inf, reset: bool = False
+) -> str:
+    """What that node would publish on `settings`."""
+    groups = node_parameters(config, controller)[node]
+    return settings_entry(node, section_of(node, controller), groups, READ_ONLY.get(node, ()), after, reset)
 
 
 def changed(config: Config, settings: Mapping[str, Any], source: object) -> Config:

@@ -1,8 +1,7 @@
 """What a viewer or a replay must know beside the signals. Each entry is JSON, in a `std_msgs/String`."""
 
 import json
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -28,18 +27,6 @@ def read_entry(text: str) -> dict[str, Any]:
     if not isinstance(entry, dict) or entry.get("format") != FORMAT:
         raise CheetahError(f"not a JSON object of format {FORMAT}")
     return entry
-
-
-def settings_entry(
-    node: str, section: str, groups: Mapping[str, Any], after: float, reset: bool = False
-) -> str:
-    """The node's parameters for its ticks later than `after` [s], and whether it starts afresh there.
-
-    `groups` has the node's models by the prefix of their parameters' names.
-    """
-    parameters = {prefix + k: v for prefix, model in groups.items() for k, v in model.model_dump().items()}
-    time = after if math.isfinite(after) else None
-    return write_entry(node=node, section=section, parameters=parameters, after=time, reset=reset)
 
 
 def config_key(section: str, parameter: str) -> str:

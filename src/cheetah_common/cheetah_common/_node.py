@@ -10,10 +10,10 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 from std_msgs.msg import Empty, String
 
-from cheetah_common._journal import settings_entry
 from cheetah_common._monitor import LATCHED
 from cheetah_common._record import AnyRecord, Record
 from cheetah_common._ros_parameters import Groups, RosParameters
+from cheetah_common._settings import settings_entry
 from cheetah_common._wire import decode, encode, message_type
 
 _HISTORY = 200  # messages that a publisher keeps for a slow reader, such as a recorder
@@ -53,12 +53,12 @@ class StageNode(Node):
             apply(groups)
             self._tell(groups)
 
-        self._section = section
+        self._section, self._read_only = section, read_only
         self.settings = RosParameters(self, groups, apply_and_tell, read_only)
 
     def _tell(self, groups: Groups, reset: bool = False) -> None:
         """Say from which tick the parameters hold, so that a replay changes them at the same one."""
-        entry = settings_entry(self.get_name(), self._section, groups, self._stepped, reset)
+        entry = settings_entry(self.get_name(), self._section, groups, self._read_only, self._stepped, reset)
         self._journal.publish(String(data=entry))
 
     def _start_afresh(self, _: Empty) -> None:

@@ -19,6 +19,7 @@ class Setting:
     config: Config
     robot: Robot
     stages: Stages
+    nodes: tuple[str, ...] = ()  # of this process
 
     def declare(
         self, node: StageNode, apply: Callable[[Groups], None] | None = None, **more: Parameters

@@ -22,6 +22,7 @@ from std_msgs.msg import Empty, String
 from std_srvs.srv import SetBool, Trigger
 
 from cheetah_bringup._describing import terrain_shapes
+from cheetah_bringup._graph import CONTROL_NODES
 from cheetah_bringup._nodes._setting import Setting
 from cheetah_bringup._nodes._standard import Decimator, MonitorClock, imu, joint_state, odometry
 from cheetah_bringup._score import Latency
@@ -34,6 +35,7 @@ from cheetah_common._ros_parameters import Groups
 from cheetah_common._signals import GroundTruth, JointCommand, Sample
 
 _PATIENCE = 1.0  # [s] of wall time for an answer, while simulated time stands still
+_LOCAL_PATIENCE = 10.0  # [s] for a controller in this process, which can be slow but not gone
 _STALE = 0.01  # [s] of simulated time after which a command is replaced by damping
 _SLOW_INTERVAL = 0.01  # [s], of /clock and ground_truth/odom
 
@@ -48,6 +50,7 @@ class SimulatorNode(StageNode):
         super().__init__("simulator", **options)
         self._robot, self._base = setting.robot, self.frame(setting.robot.base_link)
         self.simulation: Simulation | None = None
+        self._clock_publisher: Any = None
         setting.declare(self, self._apply, pacing=_Pacing(speed=setting.options.speed))
         config = setting.config.model_copy(update={"simulator": self.settings.groups[""]})
         self.simulation = self._simulation = Simulation(setting.robot, config, setting.options)
@@ -57,6 +60,7 @@ class SimulatorNode(StageNode):
         self._command = JointCommand(time=-math.inf)
         self._answers: queue.SimpleQueue[JointCommand] = queue.SimpleQueue()
         self._connected = self._started = False
+        self._has_controller = {*CONTROL_NODES} <= {*setting.nodes}
         self._refusal = self._problem = ""
         self._decimator, self._wanted = Decimator(_SLOW_INTERVAL), (False, False)
 
@@ -70,7 +74,6 @@ class SimulatorNode(StageNode):
         self._joints = self.create_publisher(JointState, "joint_states", 100)
         self._imu = self.create_publisher(Imu, "imu", 100)
         self._odometry = self.create_publisher(Odometry, "ground_truth/odom", 10)
-        self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
         self._reset_publisher = self.create_publisher(Empty, "simulator_reset", 1)
         self.create_publisher(String, "plant_name", LATCHED).publish(String(data=self._robot.name))
         self.on_signal("joint_command", JointCommand, self._answers.put)
@@ -85,6 +88,8 @@ class SimulatorNode(StageNode):
         )
 
     def _apply(self, groups: Groups) -> None:
+        if groups["pacing."].publish_clock and self._clock_publisher is None:
+            self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
         self._publishes_clock = groups["pacing."].publish_clock
         if self.simulation:
             self.simulation.plant.configure(groups[""])
@@ -108,7 +113,7 @@ class SimulatorNode(StageNode):
         simulation.advance(self._damping if stale or self._refusal else self._command, self._started)
 
     def _await_answer(self, now: float) -> None:
-        deadline = time.monotonic() + _PATIENCE
+        deadline = time.monotonic() + self._patience
         while True:
             try:
                 command = self._answers.get(
@@ -184,7 +189,8 @@ class SimulatorNode(StageNode):
 
     def start(self) -> None:
         # A controller in this process is listening already, so even the first sample waits for its answer.
-        self._connected = self.count_publishers("joint_command") > 0
+        self._connected = self._has_controller
+        self._patience = _LOCAL_PATIENCE if self._connected else _PATIENCE
         self._thread.start()
 
     def stop(self) -> None:

@@ -7,8 +7,8 @@ from pathlib import Path
 from cheetah_bringup._config import Config
 from cheetah_bringup._describing import configuration_entry, terrain_shapes
 from cheetah_bringup._lockstep import Lockstep
-from cheetah_bringup._retuning import node_parameters, section_of
-from cheetah_common._journal import MONITOR_INTERVAL, settings_entry, shapes_entry
+from cheetah_bringup._retuning import node_entry
+from cheetah_common._journal import MONITOR_INTERVAL, shapes_entry
 from cheetah_common._record import Record
 from cheetah_common._wire import encode
 from cheetah_sim._terrain import Terrain
@@ -40,11 +40,7 @@ class LockstepRecorder:
         self._write(role, serialize(ROLES[role][0], **fields))
 
     def add_settings(self, node: str, config: Config, reset: bool = False) -> None:
-        controller = self._lockstep.controller
-        groups = node_parameters(config, controller)[node]
-        self._send(
-            "settings", data=settings_entry(node, section_of(node, controller), groups, self._time, reset)
-        )
+        self._send("settings", data=node_entry(node, config, self._lockstep.controller, self._time, reset))
 
     def add_tick(self, signals: dict[str, Record], requested_mode: str, loop_time: float) -> None:
         lockstep, self._time = self._lockstep, signals["sensors"]["time"]

@@ -17,7 +17,7 @@ from cheetah_bringup._retuning import changed, retune
 from cheetah_bringup._stages import build_stages
 from cheetah_common._errors import CheetahError
 from cheetah_common._journal import config_key
-from cheetah_common._signals import ForcePlan, JointCommand, Target
+from cheetah_common._signals import ForcePlan, GaitPlan, JointCommand, Target
 from cheetah_common._sketch import body_pose
 from cheetah_control._joint_command import find_bad_field
 from cheetah_tools._bags._bag import Bag, Tick
@@ -49,6 +49,7 @@ class Replay:
         self._follows = "force_plan" in bag.topics and same_clock and self.controller == bag.setup.controller
         self._before: Tick = {}  # the recorded signals of the tick before
         self._forces, self._due = ForcePlan(), (math.inf, None)
+        self._landed = -math.inf  # when the last solve's plan was first used
         self._history: deque[Tick] = deque(maxlen=_OLDEST_SOLVE)
 
     def _catch_up(self, now: float) -> None:
@@ -79,12 +80,14 @@ class Replay:
         elif (recorded := tick.get("force_plan")) is not None:
             self._history.append(out)
             if not recorded.segments:
-                solved = ForcePlan()
+                solved = planner.solve(out["estimate"], GaitPlan()) if self._forces.segments else None
             elif recorded.start != self._forces.start:
-                then = next(
-                    (each for each in reversed(self._history) if each["time"] == recorded.start), None
-                )
-                solved = planner.solve(then["estimate"], then["gait_plan"]) if then else None
+                # The planner learns how long its solves take from the ticks on which it is asked.
+                while self._history and (then := self._history[0])["time"] <= recorded.start:
+                    if self._history.popleft()["time"] >= self._landed:
+                        planner.is_due(then["estimate"], then["gait_plan"])
+                    if then["time"] == recorded.start:
+                        solved, self._landed = planner.solve(then["estimate"], then["gait_plan"]), out["time"]
         if solved is not None:
             self._forces = solved
 

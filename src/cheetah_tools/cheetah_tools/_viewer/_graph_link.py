@@ -8,22 +8,21 @@ from typing import Any
 
 from cheetah_msgs.msg import Status
 from diagnostic_msgs.msg import DiagnosticArray
-from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters, SetParametersAtomically
+from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.node import Node
-from rclpy.parameter import Parameter, parameter_value_to_python
+from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Float64, String
 
 from cheetah_common._errors import CheetahError
-from cheetah_common._journal import config_key, read_entry, read_shapes
+from cheetah_common._journal import read_entry, read_shapes
 from cheetah_common._monitor import LATCHED, Monitor
 from cheetah_common._sketch import Snapshot
 from cheetah_tools._operator import SERVICES, Operator
-from cheetah_tools._viewer._link import Setting, State, World
+from cheetah_tools._viewer._link import Setting, State, World, read_settings
 
 _PATIENCE = 10.0  # [s] for a service's answer
 _SILENCE = 2.0  # [s] without a snapshot, after which the page says so
-_BUILT_IN = ("use_sim_time", "start_type_description_service")
 
 
 def _answer(future: Any, service: str) -> Any:
@@ -40,9 +39,9 @@ class GraphLink(Node):
         self._operator, self._state = Operator(self), State()
         self.drive, self.pose = self._operator.drive, self._operator.pose
         self._texts: dict[str, str] = {}
-        self._sections: dict[str, str] = {}  # of each node that has told its settings
+        self._settings: dict[str, list[Setting]] = {}
         self._notes: dict[str, str] = {}  # what each node's diagnostics warn of
-        self._parameter_clients: dict[str, Any] = {}
+        self._setters: dict[str, Any] = {}
         self._heard = 0.0
         for topic in ("robot_description", "configuration", "terrain"):
             self.create_subscription(String, topic, self._keeper(topic), LATCHED)
@@ -64,7 +63,11 @@ class GraphLink(Node):
 
     def _on_settings(self, message: String) -> None:
         entry = read_entry(message.data)
-        self._sections[entry["node"]] = entry["section"]
+        if (node := entry["node"]) not in self._setters:
+            self._setters[node] = self.create_client(
+                SetParametersAtomically, f"{node}/set_parameters_atomically"
+            )
+        self._settings[node] = read_settings(entry)
         self._set(settings_version=self._state.settings_version + 1)
 
     def _on_diagnostics(self, array: DiagnosticArray) -> None:
@@ -105,47 +108,8 @@ class GraphLink(Node):
         if not (response := _answer(self._operator.ask(request, value), service)).success:
             raise CheetahError(response.message)
 
-    def _call(self, kind: Any, service: str, **fields: Any) -> Any:
-        if service not in self._parameter_clients:
-            self._parameter_clients[service] = self.create_client(kind, service)
-        client = self._parameter_clients[service]
-        if not client.wait_for_service(_PATIENCE):
-            raise CheetahError(f"no node offers {service}")
-        return _answer(client.call_async(kind.Request(**fields)), service)
-
-    def _settings_of(self, node: str) -> list[Setting]:
-        listed = self._call(ListParameters, f"{node}/list_parameters").result.names
-        names = [name for name in listed if name not in _BUILT_IN]
-        values = self._call(GetParameters, f"{node}/get_parameters", names=names).values
-        descriptors = self._call(DescribeParameters, f"{node}/describe_parameters", names=names).descriptors
-        settings = []
-        for name, wrapped, about in zip(names, values, descriptors, strict=True):
-            value, ranges = (
-                parameter_value_to_python(wrapped),
-                [*about.floating_point_range, *about.integer_range],
-            )
-            _, listing, choices = about.additional_constraints.partition("one of: ")
-            settings.append(
-                Setting(
-                    node,
-                    name,
-                    value.tolist() if hasattr(value, "tolist") else value,
-                    config_key(self._sections[node], name),
-                    about.description,
-                    (ranges[0].from_value, ranges[0].to_value) if ranges else None,
-                    choices.split(", ") if listing else [],
-                    about.read_only,
-                )
-            )
-        return settings
-
     def settings(self) -> list[Setting]:
-        alive = {
-            name for name, space in self.get_node_names_and_namespaces() if space == self.get_namespace()
-        }
-        return [
-            setting for node in sorted(alive & set(self._sections)) for setting in self._settings_of(node)
-        ]
+        return [setting for _, settings in sorted(self._settings.items()) for setting in settings]
 
     def change(self, node: str, values: Mapping[str, Any]) -> None:
         parameters = []
@@ -157,8 +121,10 @@ class GraphLink(Node):
                 )
             except (TypeError, AssertionError, OverflowError):
                 raise CheetahError(f"node {node}: {name}: {value!r} is not a value that it takes") from None
-        service = f"{node}/set_parameters_atomically"
-        if not (
-            result := self._call(SetParametersAtomically, service, parameters=parameters).result
-        ).successful:
+        client, request = self._setters[node], SetParametersAtomically.Request(parameters=parameters)
+        if not client.wait_for_service(_PATIENCE):
+            raise CheetahError(f"node {node} is not running")
+        if not (result := _answer(client.call_async(request), f"node {node}").result).successful:
             raise CheetahError(result.reason)
+        # The node's own word of the change may come later than its answer.
+        self._settings[node] = [replace(s, value=values.get(s.name, s.value)) for s in self._settings[node]]

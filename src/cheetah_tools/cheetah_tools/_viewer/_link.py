@@ -1,10 +1,11 @@
 """What the page needs from a robot, be that a graph, a lockstep run or a recording."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any, Protocol
 
+from cheetah_common._journal import config_key
 from cheetah_common._shapes import Shape
 from cheetah_common._sketch import Snapshot
 
@@ -37,11 +38,22 @@ class Setting:
     node: str
     name: str
     value: Any
-    key: str = ""  # in a robot's YAML file
-    description: str = ""
-    bounds: tuple[float, float] | None = None
-    choices: list[str] = field(default_factory=list)
-    read_only: bool = False
+    key: str  # in a robot's YAML file, if it has one
+    read_only: bool
+    description: str
+    bounds: list[float] | None
+    choices: list[str]
+
+
+def read_settings(entry: Mapping[str, Any]) -> list[Setting]:
+    """Of one entry of the topic `settings`."""
+    node, about = entry["node"], entry["about"]
+    return [
+        Setting(
+            node, name, value, config_key(entry["section"], name), name in entry["read_only"], **about[name]
+        )
+        for name, value in entry["parameters"].items()
+    ]
 
 
 class Source(Protocol):

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
-from typing import Any, get_args
+from typing import Any
 
 from cheetah_bringup._describing import configuration_entry, terrain_shapes
 from cheetah_bringup._requests import request_mode
-from cheetah_bringup._retuning import READ_ONLY, changed, node_parameters, section_of
+from cheetah_bringup._retuning import changed, node_entry, node_parameters, section_of
 from cheetah_common._errors import CheetahError
 from cheetah_common._journal import config_key, read_entry
-from cheetah_common._parameters import value_range
 from cheetah_tools._session import LockstepSession
-from cheetah_tools._viewer._link import Setting, State, World, plain
+from cheetah_tools._viewer._link import Setting, State, World, plain, read_settings
 
 
 class LockstepLink:
@@ -81,22 +80,11 @@ class LockstepLink:
         self._between_ticks(actions[request])
 
     def settings(self) -> list[Setting]:
-        controller = self._lockstep.controller
-        return [
-            Setting(
-                node,
-                prefix + name,
-                value,
-                config_key(section_of(node, controller), prefix + name),
-                (field := type(model).model_fields[name]).description or "",
-                value_range(field),
-                [choice for choice in get_args(field.annotation) if isinstance(choice, str)],
-                name in READ_ONLY.get(node, ()),
-            )
-            for node, groups in node_parameters(self._lockstep.config, controller).items()
-            for prefix, model in groups.items()
-            for name, value in model.model_dump().items()
-        ]
+        config, controller = self._lockstep.config, self._lockstep.controller
+        entries = (
+            read_entry(node_entry(node, config, controller)) for node in node_parameters(config, controller)
+        )
+        return [setting for entry in entries for setting in read_settings(entry)]
 
     def change(self, node: str, values: Mapping[str, Any]) -> None:
         if "pacing.speed" in values:

@@ -77,7 +77,6 @@ class _ParentLink:
 
 def _main(descriptor: str, host: str, port: str, namespace: str | None = None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer.
-    os.nice(5)
     orphaned = threading.Event()  # The parent has closed our input, or has died.
 
     def watch_parent() -> None:
