@@ -94,7 +94,7 @@ def test_the_schedule_is_surest_in_the_middle_of_a_phase():
 
 
 def test_contact_fusion_beats_the_schedule_on_rubble():
-    results = [rubble(Setup(seed=seed), 0.12).metrics for seed in range(3)]
+    results = [rubble(Setup(seed=seed), 0.12).metrics for seed in range(4)]
     fusion, schedule = (
         np.mean([each[f"{name}_agreement"] for each in results]) for name in ("fusion", "schedule")
     )

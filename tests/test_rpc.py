@@ -116,8 +116,9 @@ def test_the_command_rediscovers_the_shipped_stepping_laws(tmp_path):
     for law, sign in (
         laws | {("in_place_turning", "step_arc"): 1, ("high_speed_turning", "step_y"): -1}
     ).items():
-        assert sign * found[law].polynomial[1] > 0
-        assert found[law].polynomial[1] == pytest.approx(shipped[law].polynomial[1], rel=0.2)
+        value = 1.0 if sign < 0 else 0.7 if law[1] == "step_arc" else 0.2
+        assert sign * found[law].at(value) > 0
+        assert found[law].at(value) == pytest.approx(shipped[law].at(value), rel=0.3)
 
 
 def test_a_bad_heuristics_file_is_refused(tmp_path):

@@ -6,9 +6,11 @@ from cheetah_common._ground_plane import ground_height_at
 from cheetah_common._kernel import kernel
 from cheetah_common._parameters import pack
 from cheetah_common._signals import Contacts, Estimate, GaitPlan
-from cheetah_common._vectors import GRAVITY, vec
+from cheetah_common._vectors import GRAVITY, norm, vec
 from cheetah_description._model import Model
 from cheetah_estimation._parameters import FusionParameters
+
+_FASTEST = 2.0  # [m/s]: a wrong estimate of the body's velocity must not hide every contact
 
 
 @kernel
@@ -37,7 +39,9 @@ def _fuse(
         clearance = foot.z - model.foot_radius - ground_height_at(estimate, foot)
         by_height = _normal_cdf(-clearance, parameters.height_spread * model.leg_length + estimate.roughness)
         load = estimate.foot_force[leg, 2] / (model.mass * GRAVITY)
-        by_force = _normal_cdf(load - parameters.force_threshold, parameters.force_spread)
+        speed = min(norm(vec(estimate.foot_velocity[leg])), _FASTEST)
+        threshold = parameters.force_threshold + parameters.moving_threshold * speed
+        by_force = _normal_cdf(load - threshold, parameters.force_spread)
 
         # With A = 0 and H = [I; I] (eq. 2.32, 2.38) the Kalman update is this inverse-variance mean.
         phase, height = 1.0 / parameters.phase_variance, 1.0 / parameters.height_variance

@@ -31,7 +31,8 @@ class EstimatorParameters(Parameters):
 class FusionParameters(Parameters):
     phase_spread: float = number(0.1, 0.01, 1, "Uncertainty of when a contact switches [fraction of phase]")
     height_spread: float = number(0.1, 0.005, 1, "Uncertainty of the ground's height [leg lengths]")
-    force_threshold: float = number(0.07, 0.001, 1, "Force at which a contact begins [body weights]")
+    force_threshold: float = number(0.05, 0.001, 1, "Force at which a contact begins [body weights]")
+    moving_threshold: float = number(0.05, 0, 10, "Added to it for a foot that moves [body weights s/m]")
     force_spread: float = number(0.04, 0.001, 1, "Noise of the force estimate [body weights]")
     phase_variance: float = number(1.0, 0.001, 1000, "Variance of the schedule's vote")
     height_variance: float = number(2.0, 0.001, 1000, "Variance of the height's vote")

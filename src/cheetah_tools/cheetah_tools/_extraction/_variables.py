@@ -79,9 +79,8 @@ def explore(setup: Setup, exploration: str, validation: bool, heuristics: str = 
             heuristics or "format: 1\nterms: []", encoding="utf-8"
         )
         free = {"rpc.heuristics": str(path), "rpc.step_weight": 0.003, "rpc.iterations": 3}
-        if not any(
-            EXPLORATIONS[exploration][:2]
-        ):  # On the spot, only the legs' reach favours one step over another.
+        # On the spot, only the legs' reach favours one step over another.
+        if not any(EXPLORATIONS[exploration][:2]):
             free["rpc.leg_angle"] = 0.33
         rig = Rig(dataclasses.replace(setup, controller="rpc", settings={**free, **setup.settings}))
     limits = rig.lockstep.config.gaits["trot"].max_speed
