@@ -59,7 +59,7 @@ def test_the_plan_obeys_newton_friction_and_the_legs_reach():
 def test_the_crossing_cost_keeps_a_landing_foot_from_its_neighbour():
     rig = pushed()
     free, apart = (
-        plan_of(rig, crossing_gap=0.7, crossing_weight=weight, iterations=20)[0] for weight in (0.0, 300.0)
+        plan_of(rig, crossing_gap=0.9, crossing_weight=weight, iterations=20)[0] for weight in (0.0, 300.0)
     )
     outward = (apart.step_correction - free.step_correction)[:, 1] * [-1, 1, -1, 1]
     assert outward.max() > 0.02 and outward.sum() > 0

@@ -1,5 +1,6 @@
 import csv
 import os
+import secrets
 import socket
 import subprocess
 import sys
@@ -52,6 +53,7 @@ def test_a_ray_cluster_gives_identical_results(swept, tmp_path):
         port = probe.getsockname()[1]
     # This variable keeps every part of Ray on loopback.
     environment = os.environ | {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_USAGE_STATS_ENABLED": "0"}
+    environment |= {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
     start = "start --head --block --num-cpus=1 --include-dashboard=false"
     start += " --node-ip-address=127.0.0.1 --disable-usage-stats"
     words = [

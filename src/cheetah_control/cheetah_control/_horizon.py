@@ -174,8 +174,10 @@ def lay_out(
     nominal = parameters.segment_time * plan.period
     slope = ground_slope(estimate)
     offset = vec(horizon.com_offset)
+    if plan.stepping:  # Lifting the feet raises the centre of mass, and the reference should not bob with it.
+        offset = level(offset) + UP * model.standing_com[2]
     time = horizon.start
-    position = vec(plan.position) + level(offset) + UP * model.standing_com[2] + vec(plan.velocity) * time
+    position = vec(plan.position) + offset + vec(plan.velocity) * time
     velocity = about_z(plan.yaw_rate * time) @ level(vec(plan.velocity))
     horizon.segments, horizon.forces = parameters.horizon, 0
     for k in range(parameters.horizon):

@@ -148,9 +148,10 @@ class RegularizedPredictiveController:
         data["touching"], data["foot"] = touching, (horizon.foot[:count] - horizon.com) * touching[:, :, None]
         data["step"] = movable[:, :, None] & (np.cumsum(lands, axis=0)[:, :, None] == np.arange(1, STEPS + 1))
         data["landing"] = data["step"] * lands[:, :, None]
-        before = np.maximum(lands.argmax(axis=0) - 1, 0)
-        data["neighbour"] = data["foot"][before, _ACROSS]
-        data["neighbour"][:, 2] = touching[before, _ACROSS] & lands.any(axis=0)
+        # The last segment before each leg's landing in which the foot across from it stands.
+        earlier = touching[:, _ACROSS] & (np.arange(count)[:, None] < lands.argmax(axis=0))
+        data["neighbour"] = data["foot"][count - 1 - earlier[::-1].argmax(axis=0), _ACROSS]
+        data["neighbour"][:, 2] = earlier.any(axis=0)
 
     def _set_heuristics(self, settings: _Settings, plan: GaitPlan, velocity: Array) -> None:
         horizon, data, count = self._horizon, settings.data, settings.own.horizon

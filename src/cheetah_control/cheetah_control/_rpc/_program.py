@@ -31,7 +31,7 @@ def data_layout(segments: int) -> np.dtype:
         "foot": (segments, 4, 3),  # before any shift
         "step": (segments, 4, STEPS),  # 1 where the foot stands on that foothold
         "landing": (segments, 4, STEPS),  # 1 in the first such segment
-        "neighbour": (4, 3),  # where the foot across the body stands when this one lands; z is 1 if it does
+        "neighbour": (4, 3),  # where the foot across the body last stood when this one lands; z: 1 if known
         "force": (segments, 3),  # the force heuristics, for one foot
         "hip": (4, 2),  # from the centre of mass, in the heading frame
         "stepping": (4, 2),  # the foothold heuristics but the capture point, likewise
