@@ -61,9 +61,10 @@ def align_cycle(phases: Phases, gait: Gait) -> None:
 
 @kernel
 def start_stepping(phases: Phases, gait: Gait, first_leg: int) -> None:
-    """From four feet on the ground, make `first_leg` about to lift."""
+    """From four feet on the ground, make `first_leg` about to lift; in a gait that flies, to push off."""
     duty = phases.stance_time / (phases.stance_time + phases.swing_time)
-    phases.cycle = (duty - 1e-6 - gait.offsets[first_leg]) / leg_frequency(gait, first_leg)
+    start = duty - 1e-6 if gait.stance_fraction >= 0.5 else 1e-6
+    phases.cycle = (start - gait.offsets[first_leg]) / leg_frequency(gait, first_leg)
     for leg in range(4):
         phase = (phases.cycle * gait.frequencies[leg] + gait.offsets[leg]) % 1.0
         late_in_swing = phase > 0.5 * (1.0 + duty)
