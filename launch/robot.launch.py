@@ -5,53 +5,42 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import (
-    DeclareLaunchArgument,
-    ExecuteProcess,
-    OpaqueFunction,
-    RegisterEventHandler,
-    SetEnvironmentVariable,
-    Shutdown,
-)
+from launch import Action, LaunchDescription
+from launch.actions import ExecuteProcess, RegisterEventHandler, Shutdown
 from launch.event_handlers import OnProcessIO
 from launch_ros.actions import Node
 
 from cheetah_bringup._graph import loopback_environment
+from cheetah_bringup._launch_description import describe
 from cheetah_bringup._robot_launch import CONTROLLER, ROBOT_ARGUMENTS, plan_launch
 
 
-def _processes(context: LaunchContext) -> list[Action]:
-    values = {name: context.launch_configurations[name] for name in ROBOT_ARGUMENTS}
+def _processes(values: dict[str, str]) -> list[Action]:
     folder = tempfile.mkdtemp(prefix="cheetah-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     plan = plan_launch(values, Path(folder))
+    shared = {"output": "screen", "additional_env": loopback_environment()}
 
     def node(package: str, executable: str, **options: object) -> Node:
-        return Node(
-            package=package, executable=executable, namespace=values["namespace"], output="screen", **options
-        )
+        namespace = values["namespace"] or None
+        return Node(package=package, executable=executable, namespace=namespace, **shared, **options)
 
+    # The manager serves nothing until the graph, which may first compile its kernels, gives it the URDF.
+    spawn = [CONTROLLER, f"--param-file={plan.controllers}", "--controller-manager-timeout=600"]
     # The driver outlives a failed graph, to damp the joints; nothing outlives the driver.
-    spawner_arguments = [CONTROLLER, f"--param-file={plan.controllers}", "--controller-manager-timeout=600"]
     control = [
         node("controller_manager", "ros2_control_node", parameters=[plan.controllers], on_exit=Shutdown()),
-        node("controller_manager", "spawner", arguments=spawner_arguments),
+        node("controller_manager", "spawner", arguments=spawn),
     ]
     graph = [node("cheetah_bringup", "nodes", arguments=arguments) for arguments in plan.graph]
     if not plan.emulator:
         return [*control, *graph]
     # The emulator prints one line, when its devices exist.
-    emulator = ExecuteProcess(cmd=plan.emulator, name="emulator", output="screen", on_exit=Shutdown())
+    emulator = ExecuteProcess(cmd=plan.emulator, name="emulator", on_exit=Shutdown(), **shared)
     waiting = [control]
     start = OnProcessIO(target_action=emulator, on_stdout=lambda _: waiting.pop() if waiting else None)
     return [RegisterEventHandler(start), emulator, *graph]
 
 
 def generate_launch_description() -> LaunchDescription:
-    declarations = [
-        DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, (default, description) in ROBOT_ARGUMENTS.items()
-    ]
-    loopback = [SetEnvironmentVariable(name, value) for name, value in loopback_environment().items()]
-    return LaunchDescription([*declarations, *loopback, OpaqueFunction(function=_processes)])
+    return describe(ROBOT_ARGUMENTS, _processes)

@@ -63,13 +63,17 @@ def run_stack(name, phases, **settings):
     with emulated(name, **settings) as loop:
         loop.require_healthy()
         assert loop.driver.activate()
-        truth = loop.emulator.plant.truth
+        truth, random = loop.emulator.plant.truth, np.random.default_rng(0)
         for command, duration in phases:
             rows = []
             for _ in range(round(duration / loop.period)):
                 state = loop.tick()
                 loop.driver.set_command(answer)
-                answer = lockstep.step(as_sample(state), command).clone()
+                sample = as_sample(state)
+                # On a robot, time counts from 1970, and no two periods are alike.
+                sample.time += 1.8e9 + random.uniform(0, 0.1 * loop.period)
+                answer = lockstep.step(sample, command).clone()
+                answer.time = state.time
                 rows.append([truth.position[2], truth.velocity[0], truth.fallen, truth.touching.sum()])
             assert (fault_name(state), state.dropped_frames, lockstep.stages.supervisor.fault) == ("", 0, "")
             height, speed, fallen, feet = np.mean(rows[-round(1 / loop.period) :], axis=0)

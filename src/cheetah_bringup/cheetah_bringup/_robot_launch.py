@@ -11,8 +11,8 @@ import yaml
 from cheetah_bringup._config import load_config
 from cheetah_bringup._emulator import PIPELINE, emulated_hardware
 from cheetah_bringup._graph import CONTROL_NODES
-from cheetah_bringup._launching import CONTROL_ARGUMENTS, process_arguments
-from cheetah_common._errors import CheetahError, UnknownNameError
+from cheetah_bringup._launching import CONTROL_ARGUMENTS, is_true, process_arguments
+from cheetah_common._errors import CheetahError
 from cheetah_description._robot import Robot, load_robot
 from cheetah_hw._settings import find_bus, load_hardware, with_hardware
 
@@ -49,10 +49,10 @@ def controller_parameters(robot: Robot, namespace: str, emulated: bool) -> dict:
 
 def plan_launch(values: Mapping[str, str], folder: Path) -> Plan:
     """Write the launch's files to `folder`. Bad values are refused before any process starts."""
-    if values["emulated"].lower() not in ("true", "false"):
-        raise UnknownNameError("value of emulated:", values["emulated"], ["true", "false"])
-    emulated = values["emulated"].lower() == "true"
-    graph = process_arguments({**values, "mode": "passive"}, CONTROL_NODES)
+    emulated = is_true(values, "emulated")
+    # The visualizer gets a process of its own, so that drawing never delays a command.
+    passive = {**values, "mode": "passive"}
+    graph = [*process_arguments(passive, CONTROL_NODES), *process_arguments(passive, ("visualizer",))]
     config_files = [Path(values["config"])] if values["config"] else []
     config = load_config(values["robot"], config_files)
     if config.state_estimator.kind == "cheater":

@@ -96,7 +96,7 @@ class VectorNav(Imu):
             return vectornav_line(b"VNERR,03")
         register, _, values = body[6:].partition(b",")
         self._registers[register] = values
-        return request
+        return vectornav_line(b"VNWRG,%s,%s" % (register.zfill(2), values))
 
     def _frame(self, sample: Sample) -> bytes:
         # By default the sensor averages over its last four samples, which is one interval.

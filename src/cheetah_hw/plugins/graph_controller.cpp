@@ -6,6 +6,7 @@
 #include <optional>
 #include <pluginlib/class_list_macros.hpp>
 #include <std_srvs/srv/set_bool.hpp>
+#include <tuple>
 
 #include "interfaces.hpp"
 #include "reporter.hpp"
@@ -36,17 +37,27 @@ class GraphController final : public controller_interface::ControllerInterface {
     auto_declare<std::string>("robot", "");
     auto_declare<std::string>("base_frame", "base_link");
     auto_declare<std::vector<std::string>>("joints", {});
+    // For hardware that takes only torques, such as a simulator's: the controller runs the motors' law.
+    auto_declare<bool>("effort_only", false);
+    auto_declare<double>("damping", 1.0);  // [N m s/rad], with effort_only and no command to follow
     return CallbackReturn::SUCCESS;
   }
 
   InterfaceConfiguration command_interface_configuration() const override {
-    auto names = command_names(joints_);
-    names.push_back(kEnableInterface);
+    std::vector<std::string> names;
+    if (effort_only_) {
+      for (const auto& joint : joints_) names.push_back(joint + "/effort");
+    } else {
+      names = command_names(joints_);
+      names.push_back(kEnableInterface);
+    }
     return {controller_interface::interface_configuration_type::INDIVIDUAL, names};
   }
 
   InterfaceConfiguration state_interface_configuration() const override {
-    return {controller_interface::interface_configuration_type::INDIVIDUAL, state_names(joints_)};
+    auto names = state_names(joints_);
+    if (effort_only_) names.resize(kStandardStates);
+    return {controller_interface::interface_configuration_type::INDIVIDUAL, names};
   }
 
   CallbackReturn on_configure(const rclcpp_lifecycle::State&) override {
@@ -57,6 +68,8 @@ class GraphController final : public controller_interface::ControllerInterface {
       RCLCPP_FATAL(node.get_logger(), "The parameters 'robot' and 'joints', with 12 names, are required");
       return CallbackReturn::FAILURE;
     }
+    effort_only_ = node.get_parameter("effort_only").as_bool();
+    damping_ = node.get_parameter("damping").as_double();
     reporter_.emplace(node, robot_, joints_, node.get_parameter("base_frame").as_string());
     // These three share the node's default callback group, so they never run at once.
     commands_ = node.create_subscription<cheetah_msgs::msg::JointCommand>(
@@ -68,7 +81,9 @@ class GraphController final : public controller_interface::ControllerInterface {
         [this](const cheetah_msgs::msg::Status& message) { status_ = message; });
     service_ = node.create_service<SetBool>("enable_motors", [this](SetBool::Request::ConstSharedPtr request,
                                                                     SetBool::Response::SharedPtr response) {
-      response->message = request->data ? reason_to_stay_off() : "";
+      response->message = effort_only_    ? "this hardware has no switch for its motors"
+                          : request->data ? reason_to_stay_off()
+                                          : "";
       response->success = response->message.empty();
       if (response->success) request_ = request->data ? Request::on : Request::off;
     });
@@ -87,16 +102,30 @@ class GraphController final : public controller_interface::ControllerInterface {
   }
 
   // No allocation, no lock of its own, no DDS. The interfaces come in the order in which they were asked for.
-  controller_interface::return_type update(const rclcpp::Time&, const rclcpp::Duration&) override {
+  controller_interface::return_type update(const rclcpp::Time& time, const rclcpp::Duration&) override {
     State state;
     bool whole = true;
     auto source = state_interfaces_.cbegin();
     each_state_field(state, [&](auto& field) {
+      if (source == state_interfaces_.cend()) return;
       const double value = value_of(*source++, 0);
       if ((whole = whole && std::isfinite(value))) field = static_cast<std::decay_t<decltype(field)>>(value);
     });
+    if (!effort_only_) {
+      write_command();
+    } else if (whole) {
+      state.time = time.seconds(), state.ready = state.quaternion != Quaternion{};
+      write_efforts(state);
+    }
     if (whole) reporter_->submit(state);
+    return controller_interface::return_type::OK;
+  }
 
+ private:
+  enum class Request { none, on, off };
+  static constexpr double kEffortTimeout = 0.02;  // [s]
+
+  void write_command() {
     // The time goes last, and only if all before it went, so a command that is half written stays old.
     auto sink = command_interfaces_.begin();
     bool written = true;
@@ -107,11 +136,19 @@ class GraphController final : public controller_interface::ControllerInterface {
         request_.compare_exchange_strong(request, Request::none);
       }
     }
-    return controller_interface::return_type::OK;
   }
 
- private:
-  enum class Request { none, on, off };
+  void write_efforts(State& state) {
+    const Command& command = command_.read();
+    bool follows = command.time <= state.time && state.time - command.time < kEffortTimeout;
+    for (std::size_t joint = 0; joint < kJoints; ++joint)
+      follows = follows && std::isfinite(wanted_torque(command, state, joint));
+    state.motors = follows ? Motors::driven : Motors::damping;
+    for (std::size_t joint = 0; joint < kJoints; ++joint) {
+      const double effort = follows ? wanted_torque(command, state, joint) : -damping_ * state.qd[joint];
+      std::ignore = command_interfaces_[joint].set_value(effort);  // The next cycle tries again.
+    }
+  }
 
   std::string reason_to_stay_off() const {
     const State state = reporter_->last();
@@ -129,6 +166,8 @@ class GraphController final : public controller_interface::ControllerInterface {
 
   std::string robot_;
   std::vector<std::string> joints_;
+  bool effort_only_ = false;
+  double damping_ = 0;
   Latest<Command> command_;
   std::atomic<Request> request_{Request::none};
   std::atomic<bool> active_{false};

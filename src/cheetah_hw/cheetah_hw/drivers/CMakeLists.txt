@@ -12,9 +12,12 @@ set_target_properties(cheetah_drivers PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATC
 # SOEM's headers and the kernel's do not mix.
 set_source_files_properties(soem_link.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-find_package(soem QUIET)
-if(TARGET soem)
-  target_link_libraries(cheetah_drivers PRIVATE soem)
+# SOEM 1.4 installs no CMake package.
+find_path(SOEM_INCLUDE soem/osal.h)
+find_library(SOEM_LIBRARY soem)
+if(SOEM_INCLUDE AND SOEM_LIBRARY)
+  target_include_directories(cheetah_drivers SYSTEM PRIVATE "${SOEM_INCLUDE}" "${SOEM_INCLUDE}/soem")
+  target_link_libraries(cheetah_drivers PRIVATE "${SOEM_LIBRARY}" pthread rt)
   target_compile_definitions(cheetah_drivers PRIVATE CHEETAH_HAS_SOEM)
 else()
   message(STATUS "No SOEM: the drivers will reach Cheetah 3's boards only in emulation")

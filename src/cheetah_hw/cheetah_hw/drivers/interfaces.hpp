@@ -12,6 +12,9 @@ namespace cheetah_hw {
 // Write 1 to turn the motors on, or 0 to turn them off. The hardware acts once, and resets it to NaN.
 inline constexpr const char* kEnableInterface = "driver/enable";
 
+// The states of the joints and the IMU come first. They are all that a simulator has.
+inline constexpr std::size_t kStandardStates = 3 * kJoints + 10;
+
 // Calls visit(field) in the order of `state_names`.
 template <typename AnyState, typename Visit>
 void each_state_field(AnyState& state, Visit visit) {

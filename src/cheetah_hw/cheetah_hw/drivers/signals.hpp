@@ -63,4 +63,10 @@ struct State {
   std::int32_t board = -1;  // that has the fault, if one can be named
 };
 
+// What a motor's own loop asks for [N m] (Di Carlo 2020, eq. 2.2).
+inline double wanted_torque(const Command& command, const State& state, std::size_t joint) {
+  return command.tau[joint] + command.kp[joint] * (command.q[joint] - state.q[joint]) +
+         command.kd[joint] * (command.qd[joint] - state.qd[joint]);
+}
+
 }  // namespace cheetah_hw

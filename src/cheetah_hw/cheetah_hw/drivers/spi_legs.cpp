@@ -107,12 +107,10 @@ Outcome SpiLegs::exchange(const Command& command, Power power, State& state) noe
     const Fault fault = answered ? spi::decode(reply, board, state) : Fault::board_lost;
     if (fault != Fault::none) outcome = {fault, static_cast<int>(board)};
   }
-  // The boards report no torque, so this is what their law asks for (Di Carlo 2020, eq. 2.2).
+  // The boards report no torque, so this is what their law asks for.
   for (std::size_t joint = 0; joint < kJoints; ++joint) {
     const double limit = !on ? 0 : !full_torque_ ? 6 : joint % 3 == 2 ? 26 : 17;
-    const double feedback = command.kp[joint] * (command.q[joint] - state.q[joint]) +
-                            command.kd[joint] * (command.qd[joint] - state.qd[joint]);
-    state.tau[joint] = std::clamp(command.tau[joint] + feedback, -limit, limit);
+    state.tau[joint] = std::clamp(wanted_torque(command, state, joint), -limit, limit);
   }
   return outcome;
 }

@@ -9,7 +9,7 @@ namespace {
 // Sync; the common group alone; its fields quaternion (0x10), angular rate (0x20) and acceleration (0x100).
 constexpr std::uint8_t kVectorNavHeader[] = {0xFA, 0x01, 0x30, 0x01};
 constexpr int kVectorNavSize = sizeof kVectorNavHeader + 10 * sizeof(float) + 2;
-constexpr std::size_t kLongestLine = 80, kRegisterEnd = sizeof "$VNWRG,07," - 1;
+constexpr std::size_t kLongestLine = 80, kRegisterStart = sizeof "$VNWRG," - 1;
 
 // CRC-16-CCITT from zero. Over a packet and its own CRC, it is zero.
 std::uint16_t crc16(const std::uint8_t* bytes, std::size_t size) {
@@ -20,6 +20,14 @@ std::uint16_t crc16(const std::uint8_t* bytes, std::size_t size) {
       crc = static_cast<std::uint16_t>(crc << 1 ^ (crc & 0x8000 ? 0x1021 : 0));
   }
   return crc;
+}
+
+// An echo may pad the number with a zero.
+template <typename Letter>
+int register_of(const Letter* line) {
+  std::uint8_t number = 0;
+  for (line += kRegisterStart; *line >= '0' && *line <= '9'; ++line) number = 10 * number + (*line - '0');
+  return number;
 }
 
 std::string write_register(const std::string& values) {
@@ -35,7 +43,7 @@ std::string write_register(const std::string& values) {
 
 VectorNav::VectorNav(int sensor_port)
     : Imu({
-          write_register("07,0"),  // no ASCII output
+          write_register("7,0"),  // no ASCII output
           write_register(
               "35,1,1,1,1"),  // the filter on, with relative heading, adaptive filtering and tuning
           write_register("75," + std::to_string(sensor_port) +
@@ -59,8 +67,10 @@ int VectorNav::take_line(const std::uint8_t* bytes, std::size_t size) noexcept {
   for (std::size_t end = 1; end < std::min(size, kLongestLine); ++end) {
     if (bytes[end] == '\r') {
       const std::string* command = awaited();
-      if (command && end > kRegisterEnd && std::memcmp(bytes, command->data(), kRegisterEnd) == 0)
+      if (command && end > kRegisterStart && std::memcmp(bytes, command->data(), kRegisterStart) == 0 &&
+          register_of(bytes) == register_of(command->data())) {
         acknowledge();
+      }
       return static_cast<int>(end + 1);
     }
     if (bytes[end] < ' ' || bytes[end] > '~' || bytes[end] == '$') return kNoFrame;
