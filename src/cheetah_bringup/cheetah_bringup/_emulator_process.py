@@ -1,7 +1,7 @@
 """The emulator under ros2_control: FOLDER NAMESPACE ROBOT [CONFIG...].
 
 It owns /clock, and moves it on only once the controller manager has made its cycle and the graph has
-answered, so a run does not depend on how busy the computer is.
+answered, so a busy computer only slows the run. It cannot see when the manager has received that answer.
 """
 
 import contextlib
