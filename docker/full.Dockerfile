@@ -4,10 +4,10 @@ FROM ros:kilted-ros-base
 SHELL ["/bin/bash", "-o", "pipefail", "-c"]
 WORKDIR /opt/cheetah
 
-COPY .ci/setup/10-compiler.sh .ci/setup/40-mmdebstrap.sh .ci/setup/
+COPY .ci/setup/10-compiler.sh .ci/setup/40-drivers.sh .ci/setup/40-mmdebstrap.sh .ci/setup/
 # The ROS repository keeps only the newest version of a package, so a pinned one would soon vanish.
 # hadolint ignore=DL3008
-RUN bash .ci/setup/10-compiler.sh && bash .ci/setup/40-mmdebstrap.sh \
+RUN bash .ci/setup/10-compiler.sh && bash .ci/setup/40-drivers.sh && bash .ci/setup/40-mmdebstrap.sh \
     && apt-get update && apt-get install -y --no-install-recommends \
         python3-dev python3-venv ros-kilted-gz-ros2-control ros-kilted-robot-state-publisher \
         ros-kilted-ros-gz ros-kilted-ros2-control ros-kilted-ros2-controllers ros-kilted-rosbag2 ros-kilted-rviz2 \

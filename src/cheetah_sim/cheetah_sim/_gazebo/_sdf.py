@@ -8,22 +8,20 @@ import numpy as np
 import pinocchio as pin
 
 Tree = dict[str, Any]
-"""A key that starts with @ is an attribute, and a list gives one element for each of its items."""
+"""A key with @ is an attribute, and the empty key the text. A list gives an element for each item."""
 
 
 def add(parent: ElementTree.Element, tree: Tree) -> ElementTree.Element:
-    for key, values in tree.items():
+    for key, value in tree.items():
         if key.startswith("@"):
-            parent.set(key[1:], values)
-            continue
-        for value in values if isinstance(values, list) else [values]:
-            element = ElementTree.SubElement(parent, key)
-            if isinstance(value, dict):
-                add(element, value)
-            elif isinstance(value, bool):
-                element.text = str(value).lower()
-            else:
-                element.text = " ".join(map(str, np.ravel(value)))
+            parent.set(key[1:], value)
+        elif not key:
+            parent.text = (
+                str(value).lower() if isinstance(value, bool) else " ".join(map(str, np.ravel(value)))
+            )
+        else:
+            for item in value if isinstance(value, list) else [value]:
+                add(ElementTree.SubElement(parent, key), item if isinstance(item, dict) else {"": item})
     return parent
 
 
