@@ -114,12 +114,13 @@ def test_the_body_frame_is_found_in_any_base_frame(tmp_path, rpy):
 
 
 def test_a_bare_urdf_gets_limits_and_feet(tmp_path):
-    """No rotors, limits or foot links; a head that turns; a world link."""
+    """No rotors, limits, foot links or ixy; a head that turns; a world link."""
     xml = built_in_xml()
     xml[:] = [part for part in xml if "_rotor" not in part.get("name") and "_foot" not in part.get("name")]
     for joint in xml.findall("joint"):
         joint.set("type", "continuous")
         joint.remove(joint.find("limit"))
+    del xml.find("link[@name='base_link']/inertial/inertia").attrib["ixy"]
     for link, name, above, below in (
         ("world", "fix", "world", "base_link"),
         ("head", "neck", "base_link", "head"),

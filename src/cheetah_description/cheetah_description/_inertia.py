@@ -22,7 +22,8 @@ def _read(link: Element) -> pin.Inertia:
         raise CheetahError("its <inertial> needs both <mass> and <inertia>")
     matrix = np.zeros((3, 3))
     for key, (row, column) in _ENTRIES.items():
-        matrix[row, column] = matrix[column, row] = read_numbers(entries, key, "0")[0]
+        entries.attrib.setdefault(key, "0")  # Simulators want all six.
+        matrix[row, column] = matrix[column, row] = read_numbers(entries, key)[0]
     if (kilograms := read_numbers(mass, "value")[0]) < 0 or matrix.diagonal().min() < 0:
         raise CheetahError(f"invalid inertia: its mass or a moment is negative; {_ADVICE}")
     inertia = pin.Inertia(kilograms, np.zeros(3), np.eye(3))
