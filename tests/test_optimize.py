@@ -121,6 +121,8 @@ def test_an_impossible_request_is_explained():
     robot = robot_named("mini_cheetah")
     with pytest.raises(InfeasibleError, match=r"too hard for mini_cheetah.* takes 1\d\d%"):
         optimize(robot, Goal(kind="jump", height=1.2, distance=box_distance(robot)))
+    with pytest.raises(InfeasibleError, match="far too hard"):
+        optimize(robot, Goal(kind="jump", distance=8.0))
     with pytest.raises(CheetahError, match=r"no room for the box.*at least 0\.5"):
         optimize(robot, Goal(kind="jump", height=0.2, distance=0.1))
 

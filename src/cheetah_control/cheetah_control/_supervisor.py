@@ -19,6 +19,7 @@ MODES = ("passive", "stand", "locomotion", *ACROBATIC_MODES)
 RECOVERY = "recovery"  # never asked for: the mode while it rights itself and stands up
 _COLLAPSED_TIME = 0.7  # [s] with the body on the ground, or with no foot on it, that count as a fall
 _PATIENCE = 5.0  # [s] for which a flip or jump waits for the robot to stand still
+_DOUBT_TIME = 1.0  # [s] for which it waits out a hazard: a landing upsets the estimates for a moment
 _HEALTHY, _FALLEN, _STALE_PLAN = range(3)
 
 logger = logging.getLogger("cheetah")
@@ -189,7 +190,7 @@ class Supervisor:
         elif plan.stepping or not is_still(estimate):
             self._refuse("the robot does not come to stand still" if self._waited > _PATIENCE else "")
         elif hazard := self.repertoire.hazard(self._due, estimate):
-            self._refuse(hazard)
+            self._refuse(hazard if self._waited > _DOUBT_TIME else "")
         else:
             self._performance = Performance(
                 self._model, self.parameters, self.repertoire.playbacks[self._due]

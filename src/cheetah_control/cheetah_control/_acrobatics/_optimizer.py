@@ -14,6 +14,7 @@ from cheetah_common._errors import CheetahError
 from cheetah_common._record import Array
 from cheetah_common._vectors import GRAVITY
 from cheetah_control._acrobatics._clearance import keep_clear
+from cheetah_control._acrobatics._ends import end_ready_to_land, start_crouched
 from cheetah_control._acrobatics._mechanism import Mechanism
 from cheetah_control._acrobatics._outline import Outline
 from cheetah_control._acrobatics._program import Program, Progress, Solution
@@ -24,14 +25,8 @@ EASY_EFFORT, MAX_EFFORT = 0.75, 0.92  # of the motors' torque and voltage; feedb
 _MIN_FORCE = 0.1  # [body weights] on a stance foot
 _STRAIGHT, _STOP_MARGIN = 0.5, 0.2  # [rad] of bend left in a knee, and left to a joint's limit
 _SWING = np.array([0.5, 2.6, np.inf])  # [rad] from the standing pose: abad, hip, knee
-_LANDING_HEIGHTS = (
-    0.48,
-    0.85,
-)  # [leg lengths]: the least once the legs have stopped it, and the most at first
-_BRAKING = 2.5  # [g] with which they stop it
-_LANDING_TIME = 0.8  # [sqrt(leg length / g)] in which a landing stops the body
-_DESCENT = 0.25  # [sqrt(g leg length)] at the least, at touchdown
 _MAX_TILT = 1.4  # [rad], in a jump
+_KNEE_LEVER = 0.6  # [leg lengths]: more than the lever with which a knee moves the body
 _STICTION_RATE = 1.0  # [rad/s]
 
 
@@ -51,7 +46,8 @@ class _Transcription:
         self._obey_dynamics()
         self._obey_motors()
         self._grip()
-        self._start_and_land()
+        start_crouched(self.program, self.mechanism, self.q[:, 0])
+        end_ready_to_land(self.program, self.mechanism, self.outline, self.q[:, -1], self.v[:, -1])
         keep_clear(self.program, self.mechanism, self.outline, self.q)
 
     def _joint_range(self) -> tuple[Array, Array]:
@@ -138,54 +134,8 @@ class _Transcription:
                 along = (along + self.force[1::3, :] * np.sin(angle)) / np.cos(np.pi / 8)
             self.program.require("the friction cone", (normal - along) / self.weight, -free, np.inf)
 
-    def _start_and_land(self) -> None:
-        """Both on the standing footprint: from a crouch, and onto legs that can stop the body."""
-        model, mechanism, goal, require = self.model, self.mechanism, self.outline.goal, self.program.require
-        length, axes = model.leg_length, mechanism.axes
-        footprint = mechanism.points(np.zeros(mechanism.size)).full()[:, 2::3]
-        footprint[2] = model.foot_radius
-        first, last = (mechanism.points(self.q[:, knot])[:, 2::3] for knot in (0, -1))
-        require("the crouch", (first - footprint)[axes, :])
-        require("the crouch", self.q[: len(axes) - 1, 0], -0.1 * length, 0.1 * length)
-
-        distance: float | ca.MX = goal.distance
-        if self.outline.flips:
-            distance = self.program.variable(np.zeros((1, 1)), -2 * length, length)
-        cosine, sine = np.cos(goal.yaw), np.sin(goal.yaw)
-        turned = np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]]) @ footprint
-        centre = ca.vertcat(distance, 0, goal.height)
-        require("the landing place", (last - turned - ca.repmat(centre, 1, last.shape[1]))[axes, :])
-        pose, rate = (ca.DM(mechanism.basis[:6]) @ state[:, -1] for state in (self.q, self.v))
-        offset = pose[:3] - centre
-        stroke = rate[2] ** 2 / (2 * _BRAKING * GRAVITY)
-        require(
-            "room to absorb the landing",
-            ca.vertcat(offset[2], offset[2] - stroke) / length,
-            *_LANDING_HEIGHTS,
-        )
-        lean = 0.15 if self.outline.flips else 0.25
-        require("the landing pose", offset[axes[:-1]] / length, -lean, lean)
-        require("a descent at the landing", rate[2] * self.outline.beat / length, -np.inf, -_DESCENT)
-
-        # The ground's impulse must cancel the angular momentum from a point well inside the footprint.
-        impulse = GRAVITY * _LANDING_TIME * self.outline.beat - rate[2]
-        turning = model.standing_inertia[1, 1] / model.mass * rate[4] + offset[2] * rate[0]
-        ahead, room = (
-            model.standing_com[0] * cosine,
-            (0.15 if self.outline.flips or goal.height else 0.03) * np.ptp(turned[0]),
-        )
-        for sign in (1, -1):
-            require(
-                "balance at the landing",
-                room * impulse + sign * ((offset[0] + ahead) * impulse + turning),
-                0,
-                np.inf,
-            )
-        if goal.yaw:
-            require("balance at the landing", rate[[1, 3, 4]], -0.1, 0.1)
-            require("balance at the landing", offset[1] + model.standing_com[0] * sine)
-
     def cost(self) -> ca.MX:
+        """Small, smooth torques and calm legs, which a real robot can follow. The thesis has no cost."""
         share, beat = self.tau / self.max_torque, self.outline.beat
         rates = self.v[self.base :, 1:] * beat
         running = ca.sum1(share**2 + 0.02 * rates**2 + 2e-4 * (self.a[self.base :, :] * beat**2) ** 2)
@@ -218,8 +168,21 @@ class _Transcription:
         )
 
 
+def _check_reach(robot: Robot, goal: Goal) -> None:
+    """Refuse at once what ballistics rule out, even after a generous allowance for the legs' reach."""
+    length = robot.model.leg_length
+    rise, run = goal.height - length, max(abs(goal.distance) - 2 * length, 0.0)
+    needed = np.sqrt(GRAVITY * (rise + np.hypot(rise, run)))
+    if needed > (most := _KNEE_LEVER * length * robot.model.max_speed[2::3].max()):
+        raise InfeasibleError(
+            f"this jump is far too hard for {robot.name}: it must take off at {needed:.1f} m/s or more, and "
+            f"the knees' motors run out of voltage at about {most:.1f} m/s. Try less height or distance."
+        )
+
+
 def optimize(robot: Robot, goal: Goal, progress: Progress = lambda *_: None) -> Trajectory:
     """Raises InfeasibleError, with the cause, if `robot` cannot reach `goal`."""
+    _check_reach(robot, goal)
     problem = _Transcription(robot, goal)
     solution = problem.program.minimise(problem.cost(), progress)
     advice = "more friction" if goal.kind == "backflip" else "less height, distance or turn, or more friction"

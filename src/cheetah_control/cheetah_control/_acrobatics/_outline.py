@@ -57,6 +57,7 @@ class Outline:
         self.robot, self.goal, self.beat = robot, goal, math.sqrt(model.leg_length / GRAVITY)
         self.flips = goal.kind == "backflip"
         self.attitude = np.array([0.0, -math.tau * self.flips, goal.yaw])
+        self.turn = pin.rpy.rpyToMatrix(0.0, 0.0, goal.yaw)
         self.edge: float | None = None
         if goal.height:
             if goal.distance < (least := box_distance(robot, goal.yaw)):

@@ -13,7 +13,7 @@ from cheetah_common._record import Array
 Progress = Callable[[int, float, float], object]
 """Told the iteration, the cost and the largest violation of a constraint."""
 
-MAX_ITERATIONS = 400
+MAX_ITERATIONS = 250
 _FEASIBLE = 1e-4
 _IPOPT = {
     "print_level": 0,
