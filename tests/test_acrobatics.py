@@ -16,7 +16,7 @@ from cheetah_tools._acrobatic_trials import (
     standing,
 )
 from cheetah_tools._rig import Rig, Setup
-from support import ROBOTS
+from support import ROBOTS, Client, needs_ros, running
 
 
 def supervisor(rig):
@@ -130,3 +130,23 @@ def test_a_changed_robot_needs_a_new_trajectory():
     assert "max speed was different" in supervisor(rig).repertoire.objections["backflip"]
     with pytest.raises(CheetahError, match=r"supervisor\.jump: 'bocks'.*box, jump, turn"):
         Stack(parameters={"supervisor.jump": "bocks"})
+
+
+@needs_ros
+def test_the_service_flips_each_time_that_it_is_asked():
+    from cheetah_msgs.msg import GroundTruth, Status
+    from cheetah_msgs.srv import SetMode
+
+    from cheetah_common._node import LATCHED
+
+    with Client() as client:
+        status, truth = client.collect(Status, "status", LATCHED), client.collect(GroundTruth, "ground_truth", 1)
+        words = "--mode=stand", "--speed=0", "--ros-args", "-r", f"__ns:=/{client.namespace}"
+        with running("nodes", *words):
+            client.until(lambda: status and status[-1].mode == "stand")
+            for _ in range(2):
+                assert client.call(SetMode, "set_mode", mode="backflip").success
+                client.until(lambda: status[-1].mode == "backflip")
+                client.until(lambda: status[-1].mode == status[-1].requested_mode == "stand")
+    assert not any(each.fault for each in status)
+    assert max(abs(each.quaternion[1]) for each in truth) > 0.7  # It has been on its back.
