@@ -140,7 +140,10 @@ def test_the_service_flips_each_time_that_it_is_asked():
     from cheetah_common._node import LATCHED
 
     with Client() as client:
-        status, truth = client.collect(Status, "status", LATCHED), client.collect(GroundTruth, "ground_truth", 1)
+        status, truth = (
+            client.collect(Status, "status", LATCHED),
+            client.collect(GroundTruth, "ground_truth", 1),
+        )
         words = "--mode=stand", "--speed=0", "--ros-args", "-r", f"__ns:=/{client.namespace}"
         with running("nodes", *words):
             client.until(lambda: status and status[-1].mode == "stand")
