@@ -24,7 +24,8 @@ from cheetah_estimation._parameters import EstimatorParameters, FusionParameters
 from cheetah_sim._parameters import PlantParameters
 
 MAX_EXTENDS = 8
-_FILE_KEYS = [("robot", "urdf"), ("rpc", "heuristics")]  # These may name a file beside the YAML file.
+# These may name a file beside the YAML file.
+_FILE_KEYS = [("robot", "urdf"), ("rpc", "heuristics"), ("supervisor", "backflip"), ("supervisor", "jump")]
 Layer = tuple[str, Mapping[str, Any]]
 """Where some settings came from, and the settings."""
 

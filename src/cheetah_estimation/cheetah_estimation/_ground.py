@@ -23,6 +23,7 @@ from cheetah_estimation._parameters import EstimatorParameters
 
 _MEMORY = 0.5  # [s] over which an old foothold loses its weight
 _MAX_SLOPE = 1.0
+_FALLING = 0.5  # [m/s]
 _LOWEST_LANDING = 0.85  # of the standing height: a body that falls below this is over lower ground
 
 
@@ -86,7 +87,7 @@ def update_ground(
     slope += (fitted - slope) * min(1.0, dt / parameters.slope_time)
     height += (centre.z + dot(slope, body - centre) - height) * min(1.0, dt / parameters.ground_time)
     sinking = height - (body.z - _LOWEST_LANDING * model.standing_height)
-    if estimate.airborne_time > 0.1 and sinking > 0.0:
+    if estimate.airborne_time > 0.1 and estimate.velocity[2] < -_FALLING and sinking > 0.0:
         height -= sinking
         for leg in range(4):
             ground.footholds[leg, 2] -= sinking

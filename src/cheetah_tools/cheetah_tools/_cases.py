@@ -23,6 +23,7 @@ TRIALS: dict[str, Callable[..., Result]] = {
     for trial in (
         standard.hold,
         standard.top_speed,
+        standard.engine_speed,
         standard.keeps_walking,
         standard.push,
         standard.drop,

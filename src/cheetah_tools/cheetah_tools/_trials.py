@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import time
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -45,9 +46,9 @@ def trotting(setup: Setup, gait: str = "trot", objects: dict | None = None, **pl
 def ramp_to(rig: Rig, goal: np.ndarray) -> None:
     """Ramp the command (vx, vy, yaw rate) up from zero."""
 
-    def ramp(time: float) -> None:
+    def ramp(elapsed: float) -> None:
         command = rig.command
-        command.vx, command.vy, command.yaw_rate = np.clip(goal, -_RAMP * time, _RAMP * time).tolist()
+        command.vx, command.vy, command.yaw_rate = np.clip(goal, -_RAMP * elapsed, _RAMP * elapsed).tolist()
 
     rig.run(float(np.max(np.abs(goal) / _RAMP)), ramp)
     ramp(1e9)
@@ -75,6 +76,13 @@ def hold(
     return conclude(rig, all(np.abs(mean - goal) <= tolerance), **hold_metrics(trace, rig))
 
 
+def engine_speed(setup: Setup) -> Result:
+    """Simulated over wall time, with the stack in the loop, trotting at 1 m/s."""
+    rig = trotting(setup)
+    rig.command.vx, start = 1.0, time.monotonic()
+    return conclude(rig, rig.run(5.0), real_time_factor=5.0 / (time.monotonic() - start))
+
+
 def unlimited(setup: Setup, gait: str) -> Setup:
     """The same setup with its speed limits lifted."""
     lifted = {f"gaits.{gait}.max_speed": [20.0] * 4, "gait_scheduler.max_turn_acceleration": 20.0}
@@ -89,8 +97,8 @@ def top_speed(setup: Setup, degrees: float, gait: str = "trot") -> Result:
     held = [0.0]
     for second in range(24):
 
-        def ramp(time: float, start: int = second) -> None:
-            rig.command.vx, rig.command.vy = (direction * 0.5 * (start + time)).tolist()
+        def ramp(elapsed: float, start: int = second) -> None:
+            rig.command.vx, rig.command.vy = (direction * 0.5 * (start + elapsed)).tolist()
 
         trace = rig.record()
         if not rig.run(1.0, ramp):

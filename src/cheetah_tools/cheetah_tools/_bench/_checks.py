@@ -191,6 +191,7 @@ ENGINES = [
     holds("bound", vx=1.5),
     pushes(1.5),
     holds("trot", BIG, vx=1.5),
+    check("speed of the simulation", "engine_speed"),
 ]
 
 SUITES = {
