@@ -73,3 +73,9 @@ def test_what_it_cannot_do_leaves_it_standing(goal, assignments, message):
     result = run(lambda _: goal, *assignments, duration=0.5)
     assert message in result["message"]
     assert result["standing"] and not result["stepped"] and not result["reached"]
+
+
+def test_a_plan_that_turns_infeasible_on_the_way_ends_standing():
+    result = run(lambda _: Goal(1.0), "planner.reach=[0.05, 0.05]")
+    assert "infeasible plan" in result["message"]
+    assert result["stepped"] and result["standing"]

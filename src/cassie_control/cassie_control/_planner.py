@@ -22,6 +22,12 @@ HEIGHTS = (0.6, 0.9)  # [m], of the centre of mass: what the joint ranges allow
 _log = logging.getLogger("cheetah.cassie")
 
 
+def _with_whole_reach(gait: PlannerParameters) -> PlannerParameters:
+    usual = PlannerParameters()
+    reach = list(map(max, gait.reach, usual.reach))
+    return gait.model_copy(update={"reach": reach, "least_width": min(gait.least_width, usual.least_width)})
+
+
 class Planner:
     def __init__(self, parameters: PlannerParameters) -> None:
         self.parameters = parameters
@@ -31,6 +37,7 @@ class Planner:
         self._dynamics = Dynamics()
         self._step: Step | None = None
         self._given_up: tuple[Goal, PlannerParameters] | None = None
+        self._aim, self._gait, self._refuge = self.goal, parameters, Goal()
         self._feet = np.zeros((2, 3))  # x, y and yaw of each
         self._com = np.zeros((2, 3))  # position, velocity
         self._posture = np.zeros((2, 2))  # height and heading, then their rates
@@ -63,6 +70,9 @@ class Planner:
         return not self.plan.knots or time >= self.plan.time + self.parameters.period - 1e-9
 
     def step(self, state: CassieState) -> CassiePlan:
+        self._aim, self._gait = self.goal, self.parameters  # Other threads may change those meanwhile.
+        if self._given_up == (self._aim, self._gait):
+            self._aim, self._gait = self._refuge, _with_whole_reach(self._gait)
         terms, now = self._dynamics.update(state), state.time
         self._com = np.array([terms.com, terms.com_velocity])
         self._feet = np.array([foot_pose(terms, 0), foot_pose(terms, 1)])[:, [0, 1, 3]]
@@ -80,17 +90,24 @@ class Planner:
 
     def _stance_error(self) -> float:
         """How far the feet are from standing side by side at the goal."""
-        goal, (left, right) = self.goal, self._feet[:, :2]
+        goal, (left, right) = self._aim, self._feet[:, :2]
         ahead, aside = heading_axes(goal.heading) @ (left - right)
-        askew = math.hypot(ahead / 3, (aside - self.parameters.step_width) / 8)
+        askew = math.hypot(ahead / 3, (aside - self._gait.step_width) / 8)
         turns = (abs(wrap(yaw - goal.heading)) for yaw in self._feet[:, 2])
         return max(math.dist((left + right) / 2, (goal.x, goal.y)), askew, *turns)
 
+    def _give_up(self) -> None:
+        """Until goal or settings change, stand here, and use the legs' whole reach to do so."""
+        self.warn("infeasible plan: no steps satisfy planner.reach and least_width, so it stays standing")
+        x, y = self._feet[:, :2].mean(0).tolist()
+        self._given_up = self._aim, self._gait
+        self._refuge = Goal(x, y, self._feet_heading(), self._aim.height)
+
     def _stand_or_start(self, now: float) -> CassiePlan:
-        gait = self.parameters
+        gait = self._gait
         cost, standing = self._solve(Schedule.standing(now))
         pushed = cost is None
-        if not pushed and (self._stance_error() <= 2 * gait.tolerance or self._given_up == (self.goal, gait)):
+        if not pushed and (self._aim is self._refuge or self._stance_error() <= 2 * gait.tolerance):
             return standing
         wait = gait.step_time * gait.double_stance if pushed else STARTING_TIME
         steps = [Step.after(foot, now, wait, gait) for foot in range(2)]
@@ -101,28 +118,25 @@ class Planner:
                 return plan
         if pushed:
             return self._carry_on(now)
-        self.warn("infeasible plan: no steps satisfy planner.reach and least_width, so it stays standing")
-        self._given_up = self.goal, gait
+        self._give_up()
         return standing
 
     def _walk_or_stop(self, now: float, step: Step) -> CassiePlan:
-        gait = self.parameters
+        gait = self._gait
         self._step = step = step.at(now, gait)
         # It stops early in a double stance, so that the plan is in use before the foot would have lifted.
-        if (
-            not step.first
-            and now < (step.start + step.lift_off) / 2
-            and self._stance_error() <= gait.tolerance
-        ):
+        may_stop = not step.first and now < (step.start + step.lift_off) / 2
+        if may_stop and self._stance_error() <= gait.tolerance:
             cost, standing = self._solve(Schedule.standing(now))
             if cost is not None:
                 self._step = None
                 return standing
-        for strict in (True, False):
-            cost, plan = self._solve(step.schedule(now, gait), strict)
-            if cost is not None:
-                return plan
-        return self._carry_on(now)
+        cost, plan = self._solve(step.schedule(now, gait))
+        if cost is None:
+            if gait != _with_whole_reach(gait):
+                self._give_up()
+            cost, plan = self._solve(step.schedule(now, gait), strict=False)
+        return self._carry_on(now) if cost is None else plan
 
     def _carry_on(self, now: float) -> CassiePlan:
         self.warn("infeasible plan: no step can catch the robot")
@@ -131,7 +145,7 @@ class Planner:
         return plan
 
     def _solve(self, schedule: Schedule, strict: bool = True) -> tuple[float | None, CassiePlan]:
-        gait, goal, knots = self.parameters, self.goal, len(schedule.times)
+        gait, goal, knots = self._gait, self._aim, len(schedule.times)
         height, heading = self._posture.T
         plan = CassiePlan(
             time=schedule.times[0],
