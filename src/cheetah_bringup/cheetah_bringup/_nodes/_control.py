@@ -1,5 +1,6 @@
 """The `gait_scheduler`, `mpc` and `wbic` nodes."""
 
+import math
 import queue
 import threading
 import time
@@ -14,6 +15,8 @@ from cheetah_common._journal import MONITOR_INTERVAL, shapes_entry
 from cheetah_common._node import StageNode
 from cheetah_common._ros_parameters import Groups
 from cheetah_common._signals import Contacts, Estimate, ForcePlan, GaitPlan, LegCommand, Target
+
+_LONGEST_LAG = 0.05  # [s] by which a simulator in this process may run ahead of a solve
 
 
 def _offer_drawings(node: StageNode, stage: Any) -> None:
@@ -70,15 +73,21 @@ class MpcNode(StageNode):
         self._solve_time = self.create_publisher(Float64, "solve_time", 100)
         self._forces, self._busy = ForcePlan(), False
         self._jobs: queue.SimpleQueue[tuple[Estimate, GaitPlan] | None] = queue.SimpleQueue()
-        self._stopping = threading.Event()
+        self._stopping, self._solved = threading.Event(), threading.Event()
+        self._simulated, self._wait_at = "simulator" in setting.nodes, math.inf
         self._thread = threading.Thread(target=self._work, name="mpc", daemon=True)
 
     def step(self) -> None:
+        if self._busy and self._simulated and self.times["gait_plan"] > self._wait_at:
+            # A busy computer has starved the solver's thread: hold simulated time, once for each solve.
+            self._wait_at = math.inf
+            self._solved.wait(2.0)
         estimate, plan, forces = self.inputs["estimate"], self.inputs["gait_plan"], self._forces
         forces.time = plan.time
         self._publish(forces)
         if not self._busy and self._stage.is_due(estimate, plan):
-            self._busy = True
+            self._busy, self._wait_at = True, plan.time + _LONGEST_LAG
+            self._solved.clear()
             self._jobs.put((estimate, plan))
 
     def _work(self) -> None:
@@ -88,6 +97,7 @@ class MpcNode(StageNode):
                 forces = self._stage.solve(*job)
                 took = time.perf_counter() - began
                 if delay := getattr(self.settings.groups[""], "solve_delay", self._usual_delay):
+                    self._solved.set()  # A delay that was asked for is not waited out.
                     self._stopping.wait(delay)
                 if forces is not None:
                     self._forces = forces
@@ -95,6 +105,7 @@ class MpcNode(StageNode):
                     self._solve_time.publish(Float64(data=took))
             except Exception as error:
                 self.report_error(error)
+            self._solved.set()
             self._busy = False
 
     def start(self) -> None:

@@ -66,17 +66,15 @@ class Player:
             speed = page.gui.add_slider("Speed", 0.05, 4.0, 0.05, 1.0)
 
             @slider.on_update
-            def _(event: Any) -> None:
+            async def _(event: Any) -> None:
                 if event.client:  # Taking the slider pauses.
-                    playing.value = False
+                    self._now, playing.value = slider.value, False
 
             announce(page.url)
             last = time.monotonic()
             while not stop.wait(FRAME_TIME):
                 elapsed, last = time.monotonic() - last, time.monotonic()
-                if not playing.value:
-                    self._now = slider.value
-                elif page.watched:
+                if playing.value and page.watched:
                     self._now = (self._now + elapsed * speed.value) % duration
                     slider.value = round(self._now, 2)
                 if page.watched:

@@ -1,0 +1,123 @@
+"""The page in real headless Chromium."""
+
+import contextlib
+import io
+import re
+import shutil
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from PIL import Image
+
+from bag_support import trot_bag
+from support import PATIENCE, needs_ros, running
+
+sync_api = pytest.importorskip("playwright.sync_api")
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+VIEW = {"width": 1000, "height": 700}
+# WebGL in software would take every core, so triangles are drawn only while a test looks at them.
+DRAW_ON_DEMAND = """
+const draws = ["drawElements", "drawArrays", "drawElementsInstanced", "drawArraysInstanced"];
+for (const name of [...draws, "clear", "blitFramebuffer"]) {
+  const real = WebGL2RenderingContext.prototype[name];
+  WebGL2RenderingContext.prototype[name] = function (...args) { if (window.drawing) real.apply(this, args); };
+}
+const frame = window.requestAnimationFrame;
+window.requestAnimationFrame = (callback) => setTimeout(() => frame(callback), 100);
+window.cancelAnimationFrame = clearTimeout;
+"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--enable-unsafe-swiftshader"])
+
+
+@contextlib.contextmanager
+def opened(browser, *words):
+    with tempfile.TemporaryDirectory() as folder, (log := Path(folder, "log")).open("w") as errors:
+        try:
+            with (
+                running(*words, "--port", 0, stderr=errors) as process,
+                browser.new_context(viewport=VIEW) as window,
+            ):
+                window.set_default_timeout(1000 * PATIENCE)
+                window.add_init_script(DRAW_ON_DEMAND)
+                page = window.new_page()
+                while not (url := re.search(r"http://\S+\n", log.read_text())):
+                    assert process.poll() is None
+                    time.sleep(0.1)
+                page.goto(url[0].strip())
+                yield page
+        finally:
+            print(log.read_text())
+        assert process.returncode == 0 and "Traceback" not in log.read_text()
+
+
+def wait_for_status(page, pattern):
+    page.locator("#status", has_text=re.compile(pattern)).wait_for()
+
+
+def click(page, name):
+    page.get_by_role("button", name=name, exact=True).dispatch_event("click")
+
+
+@needs_ros
+def test_drive_tune_and_stop(browser, tmp_path):
+    with opened(browser, "sim", "--namespace", "browsed", "--speed", 0.5) as page:
+        wait_for_status(page, "locomotion")
+        page.keyboard.down("w")
+        wait_for_status(page, r"(0\.[89]|1\.\d)\d m/s")
+        page.keyboard.up("w")
+        wait_for_status(page, r"0\.0\d m/s")
+        page.keyboard.press("Space")
+        wait_for_status(page, "Fault: emergency stop")
+        click(page, "pause")
+        wait_for_status(page, "paused")
+
+        page.get_by_role("tab", name="Parameters").click(force=True)
+        field = page.locator("form input").first  # contact_fusion.phase_spread
+        field.fill("99")
+        click(page, "Apply")
+        page.get_by_text("should be from").wait_for()
+        text = b"contact_fusion: {phase_spread: 0.125}"
+        page.locator("input[type=file]").set_input_files(
+            {"name": "a.yaml", "mimeType": "text/yaml", "buffer": text}
+        )
+        sync_api.expect(field).to_have_value("0.125", timeout=1000 * PATIENCE)
+        with page.expect_download() as download:
+            click(page, "Save YAML")
+        assert yaml.safe_load(download.value.path().read_text())["contact_fusion"]["phase_spread"] == 0.125
+
+
+def test_the_page_draws_and_commands_a_lockstep_run(browser):
+    with opened(browser, "sim", "--no-ros", "--mode", "passive", "--speed", 0.5) as page:
+        wait_for_status(page, "passive")
+        click(page, "stand")
+        wait_for_status(page, "stand")
+        click(page, "pause")
+        wait_for_status(page, "paused")
+        page.evaluate("window.drawing = true")
+
+        def orange_pixels():
+            picture = page.screenshot(clip={"x": 400, "y": 250, "width": 180, "height": 250})
+            red, _, blue = np.array(Image.open(io.BytesIO(picture)).convert("RGB"), int).T
+            return np.count_nonzero(red - blue > 60)
+
+        assert any(orange_pixels() > 30 for _ in range(20))
+
+
+def test_a_replay_has_a_time_slider(browser):
+    with opened(browser, "replay", trot_bag(), "--view") as page:
+        wait_for_status(page, "m/s")
+        page.get_by_label("Play").uncheck(force=True)
+        for seconds in ("2.5", "1.5"):  # The first may cross the player's last move of the slider.
+            page.locator("input.mantine-NumberInput-input").first.fill(seconds)
+            time.sleep(0.5)
+        wait_for_status(page, r"locomotion · 1\.50\d s")
