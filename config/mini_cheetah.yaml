@@ -15,6 +15,7 @@ robot:
 speed_limits:
   mpc: 3.5
   balance: 1.0
+  rpc: 5.2
 
 wbic:
   swing_kp: 7.71

@@ -48,7 +48,7 @@ def hold_metrics(trace: Trace, rig: Rig) -> dict[str, Any]:
         "torque_rms": np.sqrt(np.mean(truth["tau"].reshape(-1, 3) ** 2, axis=0)).tolist(),
         "power": float(power),
         "cost_of_transport": float(power / (rig.plant.engine.mass * GRAVITY * speed))
-        if speed > 0.1
+        if speed > 0.14
         else None,
         "duty": truth["touching"].mean(axis=0).tolist(),
     }

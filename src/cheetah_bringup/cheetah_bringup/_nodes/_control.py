@@ -1,6 +1,5 @@
 """The `gait_scheduler`, `mpc` and `wbic` nodes."""
 
-import math
 import queue
 import threading
 import time
@@ -16,7 +15,7 @@ from cheetah_common._node import StageNode
 from cheetah_common._ros_parameters import Groups
 from cheetah_common._signals import Contacts, Estimate, ForcePlan, GaitPlan, LegCommand, Target
 
-_LONGEST_LAG = 0.05  # [s] by which a simulator in this process may run ahead of a solve
+_LONGEST_LEAD = 0.01  # [s] of simulated over wall time during one solve
 
 
 def _offer_drawings(node: StageNode, stage: Any) -> None:
@@ -74,19 +73,20 @@ class MpcNode(StageNode):
         self._forces, self._busy = ForcePlan(), False
         self._jobs: queue.SimpleQueue[tuple[Estimate, GaitPlan] | None] = queue.SimpleQueue()
         self._stopping, self._solved = threading.Event(), threading.Event()
-        self._simulated, self._wait_at = "simulator" in setting.nodes, math.inf
+        self._simulated, self._began = "simulator" in setting.nodes, (0.0, 0.0)
         self._thread = threading.Thread(target=self._work, name="mpc", daemon=True)
 
     def step(self) -> None:
-        if self._busy and self._simulated and self.times["gait_plan"] > self._wait_at:
-            # A busy computer has starved the solver's thread: hold simulated time, once for each solve.
-            self._wait_at = math.inf
-            self._solved.wait(2.0)
+        if self._busy and self._simulated:
+            # A simulator that outruns the clock must still leave a solve the time that a robot would.
+            simulated, wall = self.times["gait_plan"] - self._began[0], time.monotonic() - self._began[1]
+            if simulated - wall > _LONGEST_LEAD:
+                self._solved.wait(simulated - wall - _LONGEST_LEAD)
         estimate, plan, forces = self.inputs["estimate"], self.inputs["gait_plan"], self._forces
         forces.time = plan.time
         self._publish(forces)
         if not self._busy and self._stage.is_due(estimate, plan):
-            self._busy, self._wait_at = True, plan.time + _LONGEST_LAG
+            self._busy, self._began = True, (plan.time, time.monotonic())
             self._solved.clear()
             self._jobs.put((estimate, plan))
 

@@ -81,7 +81,7 @@ def _plot(candidates: list[Fit], path: Path) -> None:
         grid = np.zeros((len(OUTPUTS), len(INPUTS)))
         for fit in reversed(candidates):  # Each pair ends up with its fit of the highest R^2.
             grid[OUTPUTS.index(fit.output), INPUTS.index(fit.input)] = max(getattr(fit, field), 0)
-        axes.imshow(grid, vmin=0, vmax=1, cmap="Blues")
+        axes.imshow(grid, vmin=0, vmax=1, cmap="Blues", aspect="auto")
         for (row, column), value in np.ndenumerate(grid):
             axes.text(
                 column, row, f"{value:.2f}", ha="center", va="center", color="w" if value > 0.6 else "k"
