@@ -16,6 +16,12 @@ speed_limits:
   mpc: 2.5
   balance: 0.8
 
+state_estimator:
+  force_cutoff: 60  # Its heavy legs turn more of the joint rates' noise into force.
+
+contact_fusion:
+  force_threshold: 0.07
+
 wbic:
   swing_kp: 100
   swing_kd: 3

@@ -30,6 +30,7 @@ from cheetah_estimation._traction import GRIPPY, update_friction
 
 _CLIPPED_NOISE = 3.0  # [m/s/sqrt(s)] while the accelerometer is at its limit
 _MIN_TRUST = 0.5  # for a foot to count as a foothold
+_MIN_PLANTED = 0.009  # [s], likewise: noise can fake a contact for a tick or two
 _SUPPORT_TIME = 0.05  # [s]
 
 
@@ -101,7 +102,9 @@ def _fuse_legs(
     for leg in range(4):
         planted = upright and contacts.touching[leg] > 0
         supported = supported or planted
-        if measure_leg(kalman, dynamics, leg, planted, model.foot_radius, parameters, dt) > _MIN_TRUST:
+        ground.planted[leg] = ground.planted[leg] + dt if planted else 0.0
+        trust = measure_leg(kalman, dynamics, leg, planted, model.foot_radius, parameters, dt)
+        if trust > _MIN_TRUST and ground.planted[leg] > _MIN_PLANTED:
             sole = vec(kalman.state[POSITION]) + vec(dynamics.foot_position[leg]) - UP * model.foot_radius
             put(ground.footholds[leg], sole)
             ground.age[leg] = 0.0

@@ -30,6 +30,7 @@ _LOWEST_LANDING = 0.85  # of the standing height: a body that falls below this i
 class Ground(Record):
     footholds: Feet
     age: PerLeg
+    planted: PerLeg  # [s] for which each foot has been in contact
     body: Vector3  # at the last update
     floor: float  # [m], height of the level floor that it last walked on
 
