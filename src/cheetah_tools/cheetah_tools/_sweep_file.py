@@ -102,7 +102,7 @@ def _check(path: Path, trial: str, axes: Mapping[tuple[str, str], list[Any]]) ->
 
 def read_sweep(path: Path) -> Sweep:
     document = read_yaml(path)
-    empty = {key: {} for key in ("arguments", "parameters") if document.get(key) is None}
+    empty: dict[str, Any] = {key: {} for key in ("arguments", "parameters") if document.get(key) is None}
     file = validate(_File, document | empty, path)
     if file.trial not in TRIALS:
         raise CheetahError(f"{path}: trial: unknown trial '{file.trial}'; {choices_hint(file.trial, TRIALS)}")
