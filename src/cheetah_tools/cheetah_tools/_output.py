@@ -23,17 +23,6 @@ ConfigFiles = Annotated[list[str] | None, typer.Option(help="YAML file that over
 Assignments = Annotated[list[str] | None, typer.Option("--set", help="One setting, such as mpc.horizon=12.")]
 WorkerCount = Annotated[int, typer.Option(help="Processes; 0 for one on each core.", min=0, max=1024)]
 RayAddress = Annotated[str, typer.Option(help="Address of a Ray cluster to run on.")]
-Force = Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")]
-
-
-def claim_files(paths: list[Path], force: bool) -> None:
-    """Before long work, make sure that its results can be written without loss."""
-    for path in paths:
-        if path.is_dir() or (path.exists() and not force):
-            raise CheetahError(
-                f"{path}: exists; name another file" + ("" if path.is_dir() else ", or add --force")
-            )
-        make_folder(path.parent)
 
 
 def make_folder(folder: Path) -> None:

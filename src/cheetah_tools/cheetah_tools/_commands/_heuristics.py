@@ -15,13 +15,13 @@ from cheetah_tools._cases import Case, run_cases
 from cheetah_tools._extraction._bags import table_from_bag
 from cheetah_tools._extraction._fitting import INPUTS, OUTPUTS, Fit, as_term, extract
 from cheetah_tools._extraction._variables import EXPLORATIONS, Table
+from cheetah_tools._files import Force, check_output
 from cheetah_tools._output import (
-    Force,
     Json,
     RayAddress,
     RobotName,
     WorkerCount,
-    claim_files,
+    make_folder,
     notes,
     print_json,
 )
@@ -124,7 +124,9 @@ def command(
     config, picture = Options(robot=robot).load(), output.with_name(output.stem + ".png")
     if bool(bag) != bool(validation_bag):
         raise CheetahError("--bag and --validation-bag go together: a fit is trusted only on other runs")
-    claim_files([output, picture], force)
+    make_folder(output.parent)
+    for path in (output, picture):
+        check_output(path, force)
     if bag and validation_bag:
         accepted, candidates = _extract(
             [[table_from_bag(path) for path in each] for each in (bag, validation_bag)]

@@ -15,10 +15,11 @@ from cheetah_common._record import LEGS, Array
 from cheetah_common._vectors import GRAVITY
 from cheetah_description._poses import KNEES, knee_sides
 from cheetah_description._urdf import Urdf
+from cheetah_tools._files import Force, check_output
 from cheetah_tools._import_file import printable, robot_file, write_file
 from cheetah_tools._import_robot import Imported, decimals, import_robot
 from cheetah_tools._import_scaling import scaled_sections
-from cheetah_tools._output import Force, Json, claim_files, notes, only_results_on_stdout, print_json, results
+from cheetah_tools._output import Json, make_folder, notes, only_results_on_stdout, print_json, results
 
 _AXES = {sign + name: np.eye(3)[i] * float(f"{sign}1") for sign in ("", "-") for i, name in enumerate("xyz")}
 _TRIAL_FROUDE = 0.5
@@ -110,7 +111,8 @@ def command(
     arguments, axes = _arguments(arg or []), (_axis("--forward", forward), _axis("--up", up))
     if output.exists() and file.exists() and output.samefile(file):
         raise CheetahError(f"{output}: is the URDF itself; choose another --output")
-    claim_files([output], force)
+    make_folder(output.parent)
+    check_output(output, force)
     with only_results_on_stdout():
         imported = import_robot(Urdf(file, arguments), arguments, knees or None, *axes)
         sections = scaled_sections(imported)

@@ -12,14 +12,14 @@ from cheetah_bringup._graph import Options
 from cheetah_common._errors import CheetahError, UnknownNameError
 from cheetah_common._parameters import Parameters, value_range
 from cheetah_tools._cases import Case, run_cases
+from cheetah_tools._files import Force, check_output
 from cheetah_tools._output import (
     ControllerName,
-    Force,
     Json,
     RayAddress,
     RobotName,
     WorkerCount,
-    claim_files,
+    make_folder,
     notes,
     print_json,
 )
@@ -73,7 +73,8 @@ def command(
 ) -> None:
     config = Options(robot=robot, controller=controller, gait=gait).load()
     start = {key: _look_up(config, key) for key in gains or _DEFAULT_GAINS}
-    claim_files([output], force)
+    make_folder(output.parent)
+    check_output(output, force)
     best, errors = {key: value for key, (value, _) in start.items()}, []
     for round_number in range(rounds):
         for key, (_, bounds) in start.items():
